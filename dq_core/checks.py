@@ -1,0 +1,145 @@
+"""Turn what callers pass into clean arrays and numbers, or say what is wrong with it."""
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from numbers import Integral, Real
+from typing import Any, TypeAlias, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from dq_core.errors import InputError
+
+Floats: TypeAlias = NDArray[np.float64]
+Losses: TypeAlias = ArrayLike | pd.DataFrame
+Weights: TypeAlias = ArrayLike | Mapping[Any, float] | None
+
+T = TypeVar("T")
+
+
+def check_alpha(alpha: float, below: float = 1.0) -> float:
+    """Return the tail level, which must lie strictly between 0 and `below`."""
+    if not isinstance(alpha, Real) or not 0 < float(alpha) < below:
+        raise InputError(
+            f"α is {alpha}, but it must be a number above 0 and below {below:g}. "
+            "It is the small tail level: use 0.05 for the worst 5%."
+        )
+    return float(alpha)
+
+
+def check_number(value: float, what: str) -> float:
+    """Return `value` as a float, which must be finite."""
+    if not isinstance(value, Real) or not math.isfinite(value):
+        raise InputError(f"{what} is {value}. Give a finite number.")
+    return float(value)
+
+
+def check_count(value: int, what: str, least: int = 1) -> int:
+    """Return `value`, which must be a whole number of at least `least`."""
+    if not isinstance(value, Integral) or int(value) < least:
+        raise InputError(f"{what} is {value}. Give a whole number of at least {least}.")
+    return int(value)
+
+
+def check_window(window: int, n_rows: int) -> int:
+    """Return the window length, which must fit in a history of `n_rows` losses."""
+    window = check_count(window, "The window", least=2)
+    if window > n_rows:
+        raise InputError(
+            f"The window of {window:,} observations is longer than the history of {n_rows:,}. "
+            "Shorten the window or start the history earlier."
+        )
+    return window
+
+
+def look_up(table: Mapping[str, T], name: str, what: str) -> T:
+    """Return `table[name]`, or list the names that exist."""
+    if not isinstance(name, str) or name not in table:
+        raise InputError(f"There is no {what} called {name!r}. Choose from {', '.join(table)}.")
+    return table[name]
+
+
+def list_names(names: Iterable[Hashable], most: int = 8) -> str:
+    """Join names for a message, cutting a long list short."""
+    texts = [str(name) for name in names]
+    rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
+def row_name(label: Hashable) -> str:
+    """A row's label as a message shows it: a date, or "row 12"."""
+    return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f"row {label}"
+
+
+def loss_table(losses: Losses, least_assets: int = 2) -> pd.DataFrame:
+    """Return finite losses as floats, a row per observation and a column per asset."""
+    try:
+        labelled = isinstance(losses, pd.DataFrame | pd.Series | Mapping)
+        source: Any = losses if labelled else np.asarray(losses, dtype=float)
+        table = pd.DataFrame(source).astype(float)
+    except (TypeError, ValueError) as error:
+        raise InputError(
+            f"The losses are not a table of numbers ({error}). "
+            "Give a row per observation and a column per asset, with dates in the index."
+        ) from error
+    if table.shape[1] < least_assets:
+        raise InputError(
+            f"At least {least_assets} assets are needed, but there are {table.shape[1]}. "
+            "Add another asset."
+        )
+    if table.empty:
+        raise InputError("There are no losses to measure. Give at least one observation.")
+    finite = np.isfinite(table.to_numpy())
+    if not finite.all():
+        row, column = np.argwhere(~finite)[0]
+        raise InputError(
+            f"The loss of {table.columns[column]} at {row_name(table.index[row])} is "
+            f"{table.iat[row, column]}. Remove the rows with missing or infinite values."
+        )
+    return table
+
+
+def weight_vector(weights: Weights, assets: pd.Index) -> Floats:
+    """Return a weight per asset, equal by default.
+
+    A mapping or Series is matched by label, and an asset that it leaves out is not held.
+    """
+    if weights is None:
+        return np.full(len(assets), 1 / len(assets))
+    listed: Any = weights
+    if isinstance(weights, Mapping | pd.Series):
+        by_name = dict(weights.items())
+        if len(by_name) < len(weights):
+            raise InputError("The weights name an asset twice. Give each asset one weight.")
+        if unknown := [name for name in by_name if name not in assets]:
+            raise InputError(
+                f"There is a weight for {list_names(unknown)}, but no data. "
+                f"Remove it, or choose from {list_names(assets)}."
+            )
+        listed = [by_name.get(name, 0.0) for name in assets]
+    try:
+        vector = np.asarray(listed, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"The weights are not numbers ({error}). Give one per asset.") from error
+    if vector.shape != (len(assets),):
+        raise InputError(
+            f"There are {vector.size} weights for {len(assets)} assets. Give one per asset."
+        )
+    if not np.isfinite(vector).all():
+        raise InputError(
+            f"The weight of {list_names(assets[~np.isfinite(vector)])} is missing or infinite. "
+            "Give a number, or 0 to leave the asset out."
+        )
+    if not vector.any():
+        raise InputError("All weights are zero. Give at least one asset a weight.")
+    return vector
+
+
+def weighted_losses(losses: Losses, weights: Weights) -> pd.DataFrame:
+    """Return the portfolio's components wᵢXᵢ, without the assets that are not held."""
+    table = loss_table(losses)
+    vector = weight_vector(weights, table.columns)
+    held = vector != 0
+    components = table.to_numpy()[:, held] * vector[held]
+    return pd.DataFrame(components, table.index, table.columns[held], copy=False)

@@ -1,0 +1,1 @@
+"""Risk measures, diversification indices, rolling windows, intervals and drivers."""

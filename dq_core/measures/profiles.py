@@ -1,0 +1,97 @@
+"""One window seen across levels: DQ against α, and the pooled risk curve behind one DQ."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dq_core.checks import Losses, Weights, check_alpha, weighted_losses
+from dq_core.measures.batch import elliptical_indices
+from dq_core.measures.indices import diversification_ratio, ratio, standard_deviation
+from dq_core.measures.registry import DQ_LABELS, MEASURES, get_measure
+from dq_core.measures.rolling import model_df
+from dq_core.measures.samples import SortedSamples
+from dq_core.measures.standard import StandardLaw
+
+
+@dataclass(frozen=True)
+class PooledRisk:
+    """The pooled risk by level, against the capital that the holdings need one by one at α."""
+
+    measure: str
+    alpha: float
+    curve: "pd.Series[float]"
+    capital: float
+    pooled: float
+    pooled_level: float
+
+    @property
+    def dq(self) -> float:
+        return self.pooled_level / self.alpha
+
+    @property
+    def dr(self) -> float:
+        return float(ratio(self.pooled, self.capital))
+
+
+def dq_by_level(
+    losses: Losses,
+    alphas: ArrayLike | None = None,
+    weights: Weights = None,
+    model: str = "empirical",
+    df: float | None = None,
+) -> pd.DataFrame:
+    """DQ on every measure, a row per level. By default α runs from 0.005 to 0.25."""
+    wanted = np.linspace(0.005, 0.25, 50).round(3) if alphas is None else np.ravel(alphas)
+    levels = pd.Index([check_alpha(alpha) for alpha in wanted], name="alpha")
+    nu = model_df(losses, weights, model, df)
+    if model != "empirical":
+        dr_sd = diversification_ratio(losses, measure="sd", weights=weights)
+        return pd.DataFrame(elliptical_indices(dr_sd, levels.to_numpy(), nu), levels)[[*DQ_LABELS]]
+    components = weighted_losses(losses, weights).to_numpy()
+    assets, pooled = SortedSamples(components), SortedSamples(components.sum(axis=1))
+    columns = {
+        f"dq_{name}": [float(each.quotient(pooled, each.risk(assets, a), a)) for a in levels]
+        for name, each in MEASURES.items()
+    }
+    return pd.DataFrame(columns, levels)
+
+
+def pooled_risk(
+    losses: Losses,
+    alpha: float = 0.05,
+    measure: str = "expectile",
+    weights: Weights = None,
+    model: str = "empirical",
+    df: float | None = None,
+) -> PooledRisk:
+    """The picture behind DQ. Normal and t models are centred, so their risks exclude the mean."""
+    family, alpha = get_measure(measure), check_alpha(alpha, 0.5)
+    components, nu = weighted_losses(losses, weights).to_numpy(), model_df(losses, weights, model, df)
+    levels = np.union1d(np.linspace(0, min(2 * alpha, 0.5), 61)[1:], [alpha])
+    if model == "empirical":
+        pooled = SortedSamples(components.sum(axis=1))
+        own_risks = family.risk(SortedSamples(components), alpha)
+        quotient = family.quotient(pooled, own_risks, alpha)
+        levels = _with_level(levels, float(quotient * alpha))
+        curve = np.array([family.risk(pooled, level) for level in levels])
+    else:
+        law = StandardLaw(nu)
+        # A t law's scale is smaller than its standard deviation, where it has one.
+        shrink = np.sqrt(1 - 2 / nu) if nu is not None and nu > 2 else 1
+        scales = shrink * standard_deviation(components)
+        scale = shrink * standard_deviation(components.sum(axis=1))
+        own_risks = scales * family.standard_risk(law, alpha)
+        quotient = family.elliptical_quotient(law, ratio(1, ratio(scale, scales.sum())), alpha)
+        levels = _with_level(levels, float(quotient * alpha))
+        curve = scale * family.standard_risk(law, levels)
+    by_level = pd.Series(curve, pd.Index(levels, name="level"), name="pooled risk")
+    at_alpha = float(curve[np.searchsorted(levels, alpha)])
+    return PooledRisk(
+        measure, alpha, by_level, float(own_risks.sum()), at_alpha, float(quotient * alpha)
+    )
+
+
+def _with_level(levels: np.ndarray, level: float) -> np.ndarray:
+    return np.union1d(levels, [level]) if 1e-12 < level < 1 else levels

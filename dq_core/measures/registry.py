@@ -1,0 +1,102 @@
+"""The table of risk measures. Indices, charts, pages and commands all read it."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dq_core.checks import Floats, look_up
+from dq_core.errors import InputError
+from dq_core.measures import empirical
+from dq_core.measures.samples import Samples
+from dq_core.measures.standard import StandardLaw
+
+# The pooled loss and the pooled capital are sums taken in different orders. A difference this
+# small beside the capital is round-off, and must not turn a tie into an exceedance.
+TIE = 1e-13
+
+
+@dataclass(frozen=True)
+class Measure:
+    """A family of risk measures: its value at a level, and the level that a capital buys.
+
+    `label` names the family ("DQ on expectiles"), and `noun` one value of it ("Expectile").
+    A `coherent` family has a DQ of at most 1. `coarseness` is how far a sample's DQ jumps near 0,
+    in units of 1/(αN).
+    """
+
+    label: str
+    noun: str
+    risk: Callable[[Samples, float], Floats]
+    level: Callable[[Samples, Floats, Floats], Floats]
+    standard_risk: Callable[[StandardLaw, ArrayLike], Floats]
+    standard_level: Callable[[StandardLaw, ArrayLike], Floats]
+    coherent: bool
+    coarseness: float
+
+    def quotient(self, pooled: Samples, own_risks: Floats, alpha: float) -> Floats:
+        """DQ of samples, from the pooled loss and each component's own risk along axis 0."""
+        tie = TIE * np.abs(own_risks).sum(axis=0)
+        return self.level(pooled, own_risks.sum(axis=0), tie) / alpha
+
+    def elliptical_quotient(self, law: StandardLaw, k: ArrayLike, alpha: ArrayLike) -> Floats:
+        """DQ of an elliptical model with k = Σ|wᵢ|σᵢ / σ_S, infinite for a perfect hedge."""
+        risk = self.standard_risk(law, alpha)
+        hedged = np.isinf(k)
+        level = self.standard_level(law, np.where(hedged, 1, k) * risk)
+        return np.asarray(np.where(hedged, risk < 0, level) / np.asarray(alpha))
+
+
+MEASURES = {
+    "expectile": Measure(
+        "expectiles",
+        "Expectile",
+        empirical.expectile,
+        empirical.expectile_level,
+        StandardLaw.expectile,
+        StandardLaw.expectile_level,
+        coherent=True,
+        coarseness=0.02,
+    ),
+    "var": Measure(
+        "VaR",
+        "VaR",
+        empirical.value_at_risk,
+        empirical.value_at_risk_level,
+        StandardLaw.value_at_risk,
+        StandardLaw.survival,
+        coherent=False,
+        coarseness=1,
+    ),
+    "es": Measure(
+        "ES",
+        "ES",
+        empirical.expected_shortfall,
+        empirical.expected_shortfall_level,
+        StandardLaw.expected_shortfall,
+        StandardLaw.expected_shortfall_level,
+        coherent=True,
+        coarseness=2,
+    ),
+}
+
+MODELS = {"empirical": "Empirical", "normal": "Normal", "t": "Student t"}
+
+DQ_LABELS = {f"dq_{name}": f"DQ on {measure.label}" for name, measure in MEASURES.items()}
+DR_LABELS = {f"dr_{name}": f"DR on {measure.label}" for name, measure in MEASURES.items()} | {
+    "dr_sd": "DR on standard deviation"
+}
+INDEX_LABELS = DQ_LABELS | {"loss_gain": "Loss-gain ratio"} | DR_LABELS
+
+
+def get_measure(name: str) -> Measure:
+    """The measure called `name`."""
+    return look_up(MEASURES, name, "risk measure")
+
+
+def check_model(model: str, df: object) -> None:
+    """Refuse an unknown model type, and a ν that the model type would ignore."""
+    look_up(MODELS, model, "model type")
+    if df is not None and model != "t":
+        raise InputError(f"ν was given, but the model type is {model}. Choose t, or leave ν out.")
