@@ -1,0 +1,1 @@
+"""Reading users' files: bytes → grid of text → table → assets → prices."""

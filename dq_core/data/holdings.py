@@ -1,0 +1,127 @@
+"""What a user holds, as weights, amounts of money or numbers of shares."""
+
+import re
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from dq_core.checks import list_names, look_up, weight_vector
+from dq_core.data.files import fields
+from dq_core.data.files.formats import File, load, read_grids
+from dq_core.data.files.grid import Grid, matches
+from dq_core.data.files.numbers import LOOKS_NUMERIC, find_decimal, parse_numbers
+from dq_core.data.files.reader import naming
+from dq_core.data.price_data import PriceData
+from dq_core.errors import DataError, InputError
+
+UNITS = {"weights": "Weights", "amounts": "Amounts", "shares": "Share counts"}
+
+_HEADINGS = {
+    "weights": "weight weights weighting allocation percent pct portfolioweight",
+    "amounts": "amount amounts value marketvalue exposure notional",
+    "shares": "shares sharecount quantity qty units numberofshares",
+    "sector": "sector group industry gicssector",
+}
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """A size per asset, in one of `UNITS`. Negative sizes are short positions."""
+
+    sizes: dict[str, float]
+    unit: str = "weights"
+    sectors: dict[str, str] = field(default_factory=dict)
+
+    def weights(self, data: PriceData) -> "pd.Series[float]":
+        """Shares of the gross exposure, by the data's own names. Shares go at the last price."""
+        look_up(UNITS, self.unit, "unit of holdings")
+        sizes = pd.Series(list(self.sizes.values()), data.find(list(self.sizes)), dtype=float)
+        if self.unit == "shares":
+            if data.scenarios is not None:
+                raise InputError("Share counts need prices. Give weights or amounts for scenarios.")
+            sizes *= data.prices[sizes.index].ffill().iloc[-1]
+        vector = weight_vector(sizes, sizes.index)
+        return sizes / float(np.abs(vector).sum())
+
+
+def read_holdings(file: File, decimal: str | None = None, encoding: str | None = None) -> Holdings:
+    """Read a table of tickers with weights, amounts or share counts, and perhaps sectors."""
+    name, content = load(file)
+    with naming(name):
+        for grid in read_grids(content, encoding, []):
+            if found := _find_columns(grid):
+                return _read_rows(grid, *found, decimal)
+        raise DataError(
+            "No holdings were found. Head one column Ticker, and another Weight, Amount or Shares."
+        )
+
+
+def _find_columns(grid: Grid) -> tuple[int, dict[str, int]] | None:
+    """The header's row, and the position of each column that it names."""
+    for number in range(min(len(grid.lengths), 60)):
+        words = [fields.word(cell) for cell in grid.row(number)]
+        columns = {
+            kind: position
+            for position, word in reversed(list(enumerate(words)))
+            for kind, known in _HEADINGS.items()
+            if word in known.split()
+        }
+        names = [position for position, word in enumerate(words) if fields.meaning(word) == "asset"]
+        if names and columns.keys() & UNITS:
+            ticker = min(names, key=lambda position: words[position] not in ("ticker", "symbol"))
+            return number, columns | {"ticker": ticker}
+    return None
+
+
+def _read_rows(grid: Grid, header: int, columns: dict[str, int], decimal: str | None) -> Holdings:
+    unit = next(unit for unit in UNITS if unit in columns)
+    rows = np.arange(header + 1, len(grid.lengths))
+    tickers = grid.block(rows, [columns["ticker"]])
+    has_size = matches(grid.block(rows, [columns[unit]]), LOOKS_NUMERIC)
+    # Totals are no holdings, and neither are the notes below the last size.
+    is_holding = ~matches(tickers, "|(?:grand )?total|sum") & (rows <= rows[has_size].max(initial=-1))
+    rows, names = rows[is_holding], tickers.filter(is_holding).to_pylist()
+    if not names:
+        raise DataError("The table has headings but no holdings. Add a row per ticker.")
+    cells = grid.block(rows, [columns[unit]])
+    decimal = decimal or find_decimal(cells, grid.separator)
+    sizes = parse_numbers(cells, decimal, lambda row: f"Line {rows[row] + 1}").values
+    if np.isnan(sizes).any():
+        missing = list_names(np.array(names)[np.isnan(sizes)])
+        raise DataError(f"There is no size for {missing}. Give a number, or delete the row.")
+    sectors = grid.block(rows, [columns["sector"]]).to_pylist() if "sector" in columns else []
+    lots = pd.Series(sizes, names).groupby(level=0, sort=False).sum()
+    return Holdings(
+        {str(name): float(size) for name, size in lots.items()},
+        unit,
+        {name: sector for name, sector in zip(names, sectors, strict=False) if sector},
+    )
+
+
+def parse_sizes(text: str) -> dict[str, float]:
+    """Typed holdings: a name and a number per line, or with commas or semicolons between.
+
+    >>> parse_sizes("XOM 30%, AAPL: 1,250.5; Acme Inc = -20")
+    {'XOM': 30.0, 'AAPL': 1250.5, 'Acme Inc': -20.0}
+    """
+    names, numbers = [], []
+    for entry in filter(None, map(str.strip, re.split(r"[;\n]|,(?!\d)", text))):
+        parts = re.fullmatch(r"(.*?[^\s:=])[\s:=]+(\S+)", entry)
+        if not parts:
+            raise InputError(f"“{entry}” is not a name followed by a number. Write it as XOM 30.")
+        names.append(parts[1])
+        numbers.append(parts[2])
+    if repeated := sorted({name for name in names if names.count(name) > 1}):
+        raise InputError(f"{list_names(repeated)} is listed twice. Give each name one number.")
+    cells = pa.array(numbers, pa.large_string())
+    sizes = parse_numbers(cells, "point", lambda row: f"The entry for {names[row]}").values
+    if np.isnan(sizes).any():
+        raise InputError(f"There is no number for {names[np.isnan(sizes).argmax()]}. Give one.")
+    return dict(zip(names, sizes.tolist(), strict=True))
+
+
+def format_sizes(sizes: dict[str, float]) -> str:
+    """The text that `parse_sizes` reads back."""
+    return "\n".join(f"{name} {size:.12g}" for name, size in sizes.items())

@@ -1,0 +1,1 @@
+"""Prices from Yahoo Finance: tickers, one request, the disk cache, and a whole download."""
