@@ -1,0 +1,1 @@
+"""Optimisers, constraints, backtests, their statistics, and sweeps."""

@@ -1,0 +1,61 @@
+"""A thin layer over HiGHS: dense NumPy in, a quiet and repeatable solver out."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from dq_core.checks import Floats
+from dq_core.errors import SolverError
+
+
+def new_solver(**options: float | str) -> Any:
+    """An empty model that prints nothing."""
+    import highspy
+
+    solver: Any = highspy.Highs()
+    tolerances = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
+    for name, value in ({"output_flag": False} | tolerances | options).items():
+        solver.setOptionValue(name, value)
+    return solver
+
+
+def add_rows(solver: Any, rows: Floats, low: ArrayLike, high: ArrayLike) -> None:
+    """Require low ≤ rows·x ≤ high."""
+    count = len(rows)
+    solver.addRows(count, np.full(count, low, float), np.full(count, high, float), *packed(rows))
+
+
+def add_columns(solver: Any, columns: Floats, cost: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
+    """Add a variable per row of `columns`, which holds its coefficients."""
+    count = len(columns)
+    solver.addCols(count, *(np.full(count, each, float) for each in (cost, low, high)), *packed(columns))
+
+
+def packed(vectors: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
+    """Vectors in HiGHS's sparse form: the number of entries, starts, positions and values."""
+    kept = vectors != 0
+    sizes = kept.sum(axis=1, dtype=np.int32)
+    positions = np.broadcast_to(np.arange(vectors.shape[1], dtype=np.int32), vectors.shape)[kept]
+    return len(positions), np.cumsum(sizes, dtype=np.int32) - sizes, positions, vectors[kept]
+
+
+def run(solver: Any) -> str:
+    """Solve, and name the outcome: "Optimal", "Infeasible", "Unbounded" and so on."""
+    solver.run()
+    return str(solver.getModelStatus().name).removeprefix("k")
+
+
+def failure(outcome: str) -> SolverError:
+    return SolverError(
+        f"The solver stopped without an answer ({outcome}). "
+        "Loosen the constraints, lengthen the window or drop near-duplicate assets."
+    )
+
+
+def clean_weights(values: Floats) -> Floats:
+    """Solver output as weights: no dust, no negative zero, and a sum of 1."""
+    if not values.sum() > 0:
+        raise failure("no weights")
+    weights = np.where(values > 1e-10 * values.sum(), values, 0)
+    return np.asarray(weights / weights.sum())

@@ -1,0 +1,88 @@
+"""The one linear programme behind every optimiser that looks at the tail:
+
+    minimise  cost·x + Σⱼ penaltyⱼ·(rowⱼ·x + offsetⱼ)₊   over x ≥ 0 with  equalities·x = targets
+
+An infinite penalty makes its row a constraint. HiGHS solves the dual, which has a row per variable
+and a boxed column per hinge. Most hinges are days that never reach the tail, so only the likely
+ones go in at first, and others are added when a solution violates them.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dq_core.checks import Floats
+from dq_core.portfolio.optimisers import highs
+
+_ZERO = 1e-9
+
+
+@dataclass(frozen=True)
+class Hinges:
+    """The data of the programme. `guess` is any point near the solution, up to scale."""
+
+    rows: Floats
+    offsets: Floats
+    penalties: Floats
+    equalities: Floats
+    targets: Floats
+    cost: Floats
+    guess: Floats
+
+
+class HingeSolver:
+    """Solves a programme, and solves it again from the last basis after a penalty changes."""
+
+    def __init__(self, hinges: Hinges, n_first: int) -> None:
+        self.hinges, self.penalties = hinges, hinges.penalties.copy()
+        self._highs = highs.new_solver(presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
+        self._column = np.full(len(hinges.rows), -1)
+        highs.add_rows(self._highs, np.empty((len(hinges.cost), 0)), -hinges.cost, np.inf)
+        highs.add_columns(self._highs, -hinges.equalities, -hinges.targets, -np.inf, np.inf)
+        self._add(np.argsort(-(hinges.rows @ hinges.guess), kind="stable")[:n_first])
+
+    def solve(self) -> Floats | None:
+        """The best x, or None if the constraints cannot be met."""
+        while (outcome := highs.run(self._highs)) == "Optimal":
+            self._solution = self._highs.getSolution()
+            x = np.maximum(self._solution.row_dual, 0)
+            slack = self.hinges.rows @ x + self.hinges.offsets
+            missing = np.flatnonzero((slack > _ZERO) & (self._column < 0))
+            if not missing.size:
+                return x
+            self._add(missing)
+        if outcome in ("Unbounded", "UnboundedOrInfeasible"):
+            return None
+        raise highs.failure(outcome)
+
+    @property
+    def value(self) -> float:
+        """The last solution's objective."""
+        return -float(self._highs.getObjectiveValue())
+
+    def set_penalty(self, row: int, penalty: float) -> None:
+        self.penalties[row] = penalty
+        if self._column[row] >= 0:
+            self._highs.changeColBounds(int(self._column[row]), 0.0, penalty)
+
+    def optimal_face(self) -> tuple[Floats, Floats] | None:
+        """Rows and offsets with rows·x + offsets ≤ 0 on exactly the optimal x; None if x is unique.
+
+        This is complementary slackness, leaving aside the equalities.
+        """
+        hinges, used = self.hinges, self._column >= 0
+        multipliers = np.zeros(len(used))
+        multipliers[used] = np.array(self._solution.col_value)[self._column[used]]
+        above_floor, below_cap = multipliers > _ZERO, multipliers < self.penalties - _ZERO
+        unused = np.array(self._solution.row_value) + hinges.cost > _ZERO
+        n_pinned = (above_floor & below_cap).sum() + unused.sum() + len(hinges.targets)
+        if n_pinned >= len(hinges.cost):
+            return None
+        rows = [hinges.rows[below_cap], -hinges.rows[above_floor], np.eye(len(unused))[unused]]
+        offsets = [hinges.offsets[below_cap], -hinges.offsets[above_floor], np.zeros(unused.sum())]
+        return np.vstack(rows), np.concatenate(offsets)
+
+    def _add(self, chosen: np.ndarray) -> None:
+        self._column[chosen] = self._highs.getNumCol() + np.arange(len(chosen))
+        rows, offsets = self.hinges.rows[chosen], self.hinges.offsets[chosen]
+        highs.add_columns(self._highs, rows, -offsets, 0, self.penalties[chosen])

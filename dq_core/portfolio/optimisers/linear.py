@@ -1,0 +1,128 @@
+"""Portfolio problems as hinge programmes, and the tie-break towards the holdings.
+
+DQ and DR ignore scale, so the variables are x = (v, t, extras) with t = Σv, and the weights are
+v / t. Every constraint on the weights is then a homogeneous row.
+"""
+
+import numpy as np
+
+from dq_core.checks import Floats
+from dq_core.portfolio.optimisers import highs
+from dq_core.portfolio.optimisers.hinge import Hinges, HingeSolver
+from dq_core.portfolio.problem import Problem, Solution
+
+# Solver output sits on its constraints, where a recount finds exceedances that the solver did not.
+_MARGIN = 1e-6
+
+
+def tail_solver(
+    problem: Problem,
+    days: Floats,
+    offset: float = 0,
+    fixed: Floats | None = None,
+    targets: tuple[float, ...] = (1.0,),
+    cost: Floats | None = None,
+    n_first: int | None = None,
+) -> HingeSolver:
+    """Minimise cost·x + Σ (days·x + offset)₊ over the allowed weights, with fixed·x = targets.
+
+    The first hinges are the days, in order. Short vectors are padded with zeros.
+    """
+    width = max(days.shape[1], problem.n_assets + 1)
+    cone, total = problem.region.cone(), np.append(np.ones(problem.n_assets), -1)
+    equalities = [total] if fixed is None else [total, *np.atleast_2d(fixed)]
+    hinges = Hinges(
+        rows=np.vstack([_padded(days, width), _padded(cone, width)]),
+        offsets=np.r_[np.full(len(days), offset), np.zeros(len(cone))],
+        penalties=np.r_[np.ones(len(days)), np.full(len(cone), np.inf)],
+        equalities=np.array([_padded(row, width) for row in equalities]),
+        targets=np.array([0.0, *targets][: len(equalities)]),
+        cost=_padded(np.zeros(1) if cost is None else cost, width),
+        guess=_padded(np.append(problem.holdings, 1), width),
+    )
+    likely = n_first or int(problem.alpha * len(problem.losses)) + min(problem.n_assets, 100) + 10
+    return HingeSolver(hinges, likely + len(cone))
+
+
+def solved(problem: Problem, solver: HingeSolver) -> Floats:
+    """The weights of a programme that is known to be feasible."""
+    x = solver.solve()
+    if x is None:
+        raise highs.failure("Infeasible")
+    return highs.clean_weights(x[: problem.n_assets])
+
+
+def break_tie(problem: Problem, solver: HingeSolver, weights: Floats) -> Solution:
+    """Of all weights as good as the solver's last, those nearest the holdings."""
+    face = solver.optimal_face()
+    if face is None:
+        return Solution(weights)
+    # Dividing x by t turns every constant into a multiple of one more variable, 1 / t.
+    equalities = np.column_stack([solver.hinges.equalities, -solver.hinges.targets])
+    return nearest_of_equals(problem, np.column_stack(face), equalities, weights)
+
+
+def nearest_of_equals(
+    problem: Problem, rows: Floats, equalities: Floats, weights: Floats
+) -> Solution:
+    """`nearest` among weights that are as good as `weights`, which stand if round-off rules all out."""
+    found = nearest(problem, np.vstack([rows, equalities, -equalities]))
+    if found is None or np.abs(found - weights).sum() < 1e-6:
+        return Solution(weights)
+    return Solution(found, tied=True)
+
+
+def nearest(problem: Problem, rows: Floats | None = None) -> Floats | None:
+    """The allowed weights nearest the holdings in L1 with rows·(w, 1, extras) ≤ 0, if any."""
+    n_assets = problem.n_assets
+    rows = np.empty((0, n_assets)) if rows is None else rows
+    if rows.shape[1] == n_assets and problem.region.holds(problem.holdings):
+        if not (rows @ problem.holdings > 0).any():
+            return problem.holdings
+    width = max(rows.shape[1], n_assets + 1)
+    # The weights' sum is fixed, so the distance is twice the purchases, plus a constant.
+    purchases = np.column_stack([np.eye(n_assets), -problem.holdings])
+    limits = np.vstack([_padded(rows, width), _padded(problem.region.cone(), width)])
+    guess = _padded(np.append(problem.holdings, 1), width)
+    hinges = Hinges(
+        rows=np.vstack([_padded(purchases, width), limits]),
+        offsets=np.zeros(n_assets + len(limits)),
+        penalties=np.r_[np.ones(n_assets), np.full(len(limits), np.inf)],
+        equalities=np.array([_padded(np.ones(n_assets), width), np.eye(width)[n_assets]]),
+        targets=np.ones(2),
+        cost=np.zeros(width),
+        guess=guess,
+    )
+    x = HingeSolver(hinges, n_assets + int((limits @ guess >= 0).sum()) + 20).solve()
+    return None if x is None else highs.clean_weights(x[:n_assets])
+
+
+def with_margin(excess: Floats) -> Floats:
+    """The days that can exceed at all, made slightly stricter. Exact ties stay ties."""
+    risky = excess[excess.max(axis=1) > 0]
+    return np.asarray(risky + _MARGIN * (risky != 0))
+
+
+def never_exceeding(problem: Problem, excess: Floats) -> Solution | None:
+    """The weights nearest the holdings with no positive excess on any day, if there are such."""
+    weights = nearest(problem, with_margin(excess))
+    return None if weights is None else Solution(weights, tied=True)
+
+
+def least_excess(problem: Problem, excess: Floats, n_first: int | None = None) -> Solution | None:
+    """Minimise mean (excess·w)₊ / mean(−excess·w); None if the divisor cannot be positive."""
+    room = -excess.mean(axis=0)
+    solver = tail_solver(problem, excess, fixed=room / (np.abs(room).max() or 1), n_first=n_first)
+    x = solver.solve()
+    if x is None:
+        return None
+    weights = highs.clean_weights(x[: problem.n_assets])
+    if solver.value < 1e-9:
+        return never_exceeding(problem, excess) or Solution(weights)
+    return break_tie(problem, solver, weights)
+
+
+def _padded(array: Floats, width: int) -> Floats:
+    wide = np.zeros((*array.shape[:-1], width))
+    wide[..., : array.shape[-1]] = array
+    return wide

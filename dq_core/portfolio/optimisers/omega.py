@@ -1,0 +1,48 @@
+"""Greatest Omega ratio."""
+
+import numpy as np
+
+from dq_core.checks import Floats
+from dq_core.measures.indices import ratio
+from dq_core.portfolio.optimisers import linear
+from dq_core.portfolio.problem import Problem, Solution
+
+
+def threshold(problem: Problem) -> float:
+    """The return per period that separates gains from shortfalls."""
+    if problem.tuning.omega_threshold is not None:
+        return problem.tuning.omega_threshold
+    return float(-problem.tuning.omega_scale * problem.losses.mean())
+
+
+def omega(problem: Problem, weights: Floats) -> float:
+    shortfall = problem.losses @ weights + threshold(problem)
+    return float(ratio(np.maximum(-shortfall, 0).sum(), np.maximum(shortfall, 0).sum()))
+
+
+def greatest_omega(problem: Problem) -> Solution:
+    """The programme of DQ on expectiles, with the threshold in place of each asset's own risk."""
+    shortfall = (problem.losses + threshold(problem)) / problem.scale
+    if solution := linear.least_excess(problem, shortfall, n_first=len(shortfall)):
+        return solution
+    # Omega is at most 1 now, and there it is greatest at a corner of the allowed weights.
+    corners = sorted(np.eye(problem.n_assets), key=lambda corner: -omega(problem, corner))
+    note = "No allowed portfolio's mean return is above Omega's threshold, so "
+    if problem.region.is_simplex:
+        return Solution(corners[0], notes=(note + "the best is a single asset.",))
+    found = [_climb(problem, shortfall, corner) for corner in corners[:3]]
+    best = max(found, key=lambda weights: omega(problem, weights))
+    return Solution(best, "approximate", notes=(note + "the weights come from a local search.",))
+
+
+def _climb(problem: Problem, shortfall: Floats, weights: Floats) -> Floats:
+    """Jump to the allowed corner that Omega's gradient favours, for as long as that helps."""
+    best = -np.inf
+    while True:
+        short = shortfall @ weights > 0
+        slope = shortfall[~short].sum(axis=0) + omega(problem, weights) * shortfall[short].sum(axis=0)
+        cost, total = slope - slope.min(), np.ones(problem.n_assets)
+        corner = linear.solved(problem, linear.tail_solver(problem, shortfall[:0], 0, total, cost=cost))
+        if omega(problem, corner) <= best:
+            return weights
+        weights, best = corner, omega(problem, corner)

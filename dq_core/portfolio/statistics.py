@@ -1,0 +1,84 @@
+"""The figures that sum up a backtest."""
+
+import numpy as np
+import pandas as pd
+
+from dq_core.portfolio.plan import Plan
+from dq_core.portfolio.simulation import Run
+
+STATISTICS = {
+    "final_wealth": "Final wealth",
+    "annual_return": "Annual return",
+    "volatility": "Volatility",
+    "sharpe": "Sharpe ratio",
+    "max_drawdown": "Worst drawdown",
+    "turnover": "Average trading proportion",
+    "effective_holdings": "Effective holdings",
+    "dq_in_sample": "DQ in sample",
+    "dq_realised": "DQ realised",
+    "tie_share": "Decided by tie-break",
+}
+PERCENT_STATISTICS = ("annual_return", "volatility", "max_drawdown", "turnover", "tie_share")
+
+DEFINITIONS = {
+    "annual_return": "Final wealth to the power 1 / years, less 1. The papers' convention is the "
+    "logarithm of final wealth, divided by the years.",
+    "volatility": "The standard deviation of period returns, times the square root of the periods "
+    "in a year. The papers' convention uses 21-day returns.",
+    "sharpe": "Annual return less the risk-free rate, divided by volatility.",
+    "max_drawdown": "The deepest fall of wealth from an earlier peak.",
+    "turnover": "Purchases plus sales as a share of wealth, averaged over the rebalances. The first "
+    "purchase is not counted. Costs are charged on this amount.",
+    "effective_holdings": "One over the sum of squared weights, averaged over the rebalances.",
+    "dq_in_sample": "The observed DQ on expectiles of the chosen weights, in the window that they "
+    "were chosen from. Averaged over the same rebalances as the realised DQ.",
+    "dq_realised": "The same weights' DQ on expectiles over the next 250 observations, or the next "
+    "window if that is shorter. Averaged over the rebalances that have so many after them.",
+    "tie_share": "The share of rebalances at which many weights were equally good, and those "
+    "nearest the holdings were taken.",
+}
+
+
+def summarise(run: Run, plan: Plan) -> dict[str, float]:
+    """A value for each of `STATISTICS`, NaN where the run is too short to give one."""
+    wealth, years = run.wealth, (len(run.wealth) - 1) / run.periods
+    final = float(wealth.iloc[-1])
+    papers = plan.convention == "papers"
+    stride = max(round(run.periods / 12), 1) if papers else 1
+    annual_return = np.log(final) / years if papers else final ** (1 / years) - 1
+    volatility = wealth.iloc[::stride].pct_change().std() * np.sqrt(run.periods / stride)
+    followed = run.record.dropna(subset="dq_realised")
+    return {
+        "final_wealth": final,
+        "annual_return": annual_return,
+        "volatility": volatility,
+        "sharpe": (annual_return - plan.risk_free) / volatility if volatility > 0 else np.nan,
+        "max_drawdown": float((wealth / wealth.cummax()).min() - 1),
+        "turnover": run.record["turnover"].mean(),
+        "effective_holdings": (1 / (run.weights**2).sum(axis=1)).mean(),
+        "dq_in_sample": (followed if len(followed) else run.record)["dq_in_sample"].mean(),
+        "dq_realised": followed["dq_realised"].mean(),
+        "tie_share": run.record["tied"].mean(),
+    }
+
+
+def drawdowns(wealth: pd.DataFrame) -> pd.DataFrame:
+    """How far wealth stands below its earlier peak, as a negative share."""
+    return wealth / wealth.cummax() - 1
+
+
+def yearly_returns(wealth: pd.DataFrame) -> pd.DataFrame:
+    """The return in each calendar year. The first and the last may be part years."""
+    later = wealth.iloc[1:]
+    closes = later.groupby(pd.DatetimeIndex(later.index).year).last().rename_axis("year")
+    return closes / closes.shift().fillna(wealth.iloc[0]) - 1
+
+
+def cumulative_weights(weights: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Per strategy, the average share held by its largest 1, 2, 3, … positions."""
+    curves = {
+        name: np.sort(table.to_numpy())[:, ::-1].cumsum(axis=1).mean(axis=0)
+        for name, table in weights.items()
+    }
+    table = pd.DataFrame(curves)
+    return table.set_axis(pd.RangeIndex(1, len(table) + 1, name="positions"))
