@@ -28,6 +28,18 @@ def check_alpha(alpha: float, below: float = 1.0) -> float:
     return float(alpha)
 
 
+def check_alphas(alpha: ArrayLike, below: float = 1.0) -> Floats:
+    """`check_alpha` for one level or an array of them."""
+    levels = np.asarray(alpha)
+    return np.reshape([check_alpha(each, below) for each in levels.ravel().tolist()], levels.shape)
+
+
+def plain(values: ArrayLike) -> Any:
+    """A float for a single value, and otherwise the array."""
+    array = np.asarray(values, dtype=float)
+    return array if array.ndim else float(array)
+
+
 def check_number(value: float, what: str) -> float:
     """Return `value` as a float, which must be finite."""
     if not isinstance(value, Real) or not math.isfinite(value):

@@ -55,7 +55,7 @@ def expectile_level(samples: Samples, capital: Floats, tie: Floats) -> Floats:
 
 
 def _quantile_cut(samples: Samples, alpha: float) -> Cut:
-    beyond = np.asarray(min(int(alpha * samples.size * _COUNT_GUARD), samples.size - 1.0))
+    beyond = np.asarray(min(alpha * _COUNT_GUARD, 1 / _COUNT_GUARD) * samples.size)
     return samples.cut(_among_largest, beyond)
 
 

@@ -82,10 +82,10 @@ def pooled_risk(
         shrink = np.sqrt(1 - 2 / nu) if nu is not None and nu > 2 else 1
         scales = shrink * standard_deviation(components)
         scale = shrink * standard_deviation(components.sum(axis=1))
-        own_risks = scales * family.standard_risk(law, alpha)
+        own_risks = scales * family.law_risk(law, alpha)
         quotient = family.elliptical_quotient(law, ratio(1, ratio(scale, scales.sum())), alpha)
         levels = _with_level(levels, float(quotient * alpha))
-        curve = scale * family.standard_risk(law, levels)
+        curve = scale * family.law_risk(law, levels)
     by_level = pd.Series(curve, pd.Index(levels, name="level"), name="pooled risk")
     at_alpha = float(curve[np.searchsorted(levels, alpha)])
     return PooledRisk(

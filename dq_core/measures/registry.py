@@ -10,7 +10,7 @@ from dq_core.checks import Floats, look_up
 from dq_core.errors import InputError
 from dq_core.measures import empirical
 from dq_core.measures.samples import Samples
-from dq_core.measures.standard import StandardLaw
+from dq_core.measures.standard import Law, StandardLaw
 
 # The pooled loss and the pooled capital are sums taken in different orders. A difference this
 # small beside the capital is round-off, and must not turn a tie into an exceedance.
@@ -21,6 +21,7 @@ TIE = 1e-13
 class Measure:
     """A family of risk measures: its value at a level, and the level that a capital buys.
 
+    `risk` and `level` take samples, and `law_risk` and `law_level` a probability law.
     `label` names the family ("DQ on expectiles"), and `noun` one value of it ("Expectile").
     A `coherent` family has a DQ of at most 1. `coarseness` is how far a sample's DQ jumps near 0,
     in units of 1/(αN).
@@ -30,8 +31,8 @@ class Measure:
     noun: str
     risk: Callable[[Samples, float], Floats]
     level: Callable[[Samples, Floats, Floats], Floats]
-    standard_risk: Callable[[StandardLaw, ArrayLike], Floats]
-    standard_level: Callable[[StandardLaw, ArrayLike], Floats]
+    law_risk: Callable[[Law, ArrayLike], Floats]
+    law_level: Callable[[Law, ArrayLike], Floats]
     coherent: bool
     coarseness: float
 
@@ -42,9 +43,9 @@ class Measure:
 
     def elliptical_quotient(self, law: StandardLaw, k: ArrayLike, alpha: ArrayLike) -> Floats:
         """DQ of an elliptical model with k = Σ|wᵢ|σᵢ / σ_S, infinite for a perfect hedge."""
-        risk = self.standard_risk(law, alpha)
+        risk = self.law_risk(law, alpha)
         hedged = np.isinf(k)
-        level = self.standard_level(law, np.where(hedged, 1, k) * risk)
+        level = self.law_level(law, np.where(hedged, 1, k) * risk)
         return np.asarray(np.where(hedged, risk < 0, level) / np.asarray(alpha))
 
 
@@ -54,8 +55,8 @@ MEASURES = {
         "Expectile",
         empirical.expectile,
         empirical.expectile_level,
-        StandardLaw.expectile,
-        StandardLaw.expectile_level,
+        lambda law, alpha: law.expectile(alpha),
+        lambda law, capital: law.expectile_level(capital),
         coherent=True,
         coarseness=0.02,
     ),
@@ -64,8 +65,8 @@ MEASURES = {
         "VaR",
         empirical.value_at_risk,
         empirical.value_at_risk_level,
-        StandardLaw.value_at_risk,
-        StandardLaw.survival,
+        lambda law, alpha: law.value_at_risk(alpha),
+        lambda law, capital: law.survival(capital),
         coherent=False,
         coarseness=1,
     ),
@@ -74,8 +75,8 @@ MEASURES = {
         "ES",
         empirical.expected_shortfall,
         empirical.expected_shortfall_level,
-        StandardLaw.expected_shortfall,
-        StandardLaw.expected_shortfall_level,
+        lambda law, alpha: law.expected_shortfall(alpha),
+        lambda law, capital: law.expected_shortfall_level(capital),
         coherent=True,
         coarseness=2,
     ),

@@ -5,6 +5,7 @@ Levels fall far below 1e-9, so everything is written with survival functions, ne
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,17 @@ from dq_core.checks import Floats
 from dq_core.errors import InputError, SolverError
 
 _UNDERFLOW = 1e-290
+
+
+class Law(Protocol):
+    """A loss distribution, as the table of risk measures sees it."""
+
+    def value_at_risk(self, alpha: ArrayLike) -> Floats: ...
+    def expected_shortfall(self, alpha: ArrayLike) -> Floats: ...
+    def expectile(self, alpha: ArrayLike) -> Floats: ...
+    def survival(self, x: ArrayLike) -> Floats: ...
+    def expected_shortfall_level(self, capital: ArrayLike) -> Floats: ...
+    def expectile_level(self, capital: ArrayLike) -> Floats: ...
 
 
 @dataclass(frozen=True)

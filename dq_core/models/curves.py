@@ -1,0 +1,167 @@
+"""Model results along one changing parameter, as tables that are ready to draw.
+
+Columns are (model, index) pairs. A value that does not exist, such as ES at ν ≤ 1, is NaN.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dq_core.checks import Floats, check_alpha, check_alphas, look_up
+from dq_core.measures.registry import MEASURES
+from dq_core.measures.standard import StandardLaw
+from dq_core.models.discrete import bernoulli_dq
+from dq_core.models.dispersions import least_correlation, pooling_gain, structured_k
+from dq_core.models.elliptical import comparable_level, elliptical_limit, elliptical_weights
+from dq_core.models.independent import (
+    check_loadings,
+    factor_model_dq,
+    independent_t_dq,
+    independent_t_dr,
+)
+from dq_core.models.regular_variation import TailModel
+
+AXES = {"alpha": "α", "df": "ν", "correlation": "Correlation", "n_assets": "Number of assets"}
+N_POINTS = 100
+
+
+def no_mean_note(df: float) -> str | None:
+    """Why only VaR is drawn for a t law, if that is so."""
+    if df > 1:
+        return None
+    return (
+        f"With ν = {df:g} the t law has no mean, so ES and expectiles do not exist for it, and "
+        "only VaR is shown. Raise ν above 1 to see all three."
+    )
+
+
+def elliptical_table(
+    k: ArrayLike, alpha: ArrayLike, df: ArrayLike, comparable: bool = False
+) -> pd.DataFrame:
+    """The normal and the t model's DQs, their `limit` as α → 0 and `dr`, a row per setting.
+
+    With `comparable`, α is VaR's level, and each other measure takes the level with equal capital.
+    """
+    gains, levels, dfs = np.broadcast_arrays(np.atleast_1d(k), check_alphas(alpha, 0.5), df)
+    columns = {}
+    for model, nu in (("normal", None), ("t", dfs)):
+        for name, measure in MEASURES.items():
+            exists = _exists(name, dfs) | (nu is None)
+            law = StandardLaw(None if nu is None else nu[exists])
+            level = comparable_level(levels[exists], name, law.df) if comparable else levels[exists]
+            values = np.full(len(gains), np.nan)
+            values[exists] = measure.elliptical_quotient(law, gains[exists], level)
+            columns[model, f"dq_{name}"] = values
+        columns[model, "dr"], columns[model, "limit"] = 1 / gains, elliptical_limit(gains, nu)
+    return pd.DataFrame(columns)
+
+
+def elliptical_curve(
+    against: str,
+    k: float,
+    alpha: float,
+    df: float,
+    comparable: bool = False,
+    structure: tuple[str, int, float] | None = None,
+) -> pd.DataFrame:
+    """`elliptical_table` along one of `AXES`.
+
+    The last two axes need the `structure` behind k: its name, size and correlation.
+    """
+    look_up(AXES if structure else {key: AXES[key] for key in ("alpha", "df")}, against, "axis")
+    name, n_assets, correlation = structure or ("equal", 2, 0.0)
+    settings: dict[str, ArrayLike] = {"k": k, "alpha": alpha, "df": df}
+    if against == "alpha":
+        grid = settings["alpha"] = np.geomspace(min(1e-4, check_alpha(alpha) / 10), 0.4, N_POINTS)
+    elif against == "df":
+        grid = settings["df"] = np.geomspace(min(1.05, df), max(30, df), N_POINTS)
+    elif against == "correlation":
+        grid = np.linspace(max(least_correlation(name, n_assets), -0.95), 1, N_POINTS)
+        settings["k"] = [structured_k(name, n_assets, each) for each in grid.tolist()]
+    else:
+        sizes = np.unique(np.geomspace(2, max(100, n_assets), N_POINTS).round().astype(int)).tolist()
+        grid = np.array([n for n in sizes if correlation >= least_correlation(name, n) - 1e-12])
+        settings["k"] = [structured_k(name, each, correlation) for each in grid.tolist()]
+    return elliptical_table(**settings, comparable=comparable).set_axis(pd.Index(grid, name=against))
+
+
+def two_asset_curve(
+    scale_ratio: float, correlation: float, alpha: float, df: float, comparable: bool = False
+) -> tuple[pd.DataFrame, float]:
+    """`elliptical_table` against the first asset's weight, and the best such weight.
+
+    The second asset's scale is `scale_ratio` times the first's.
+    """
+    link = correlation * scale_ratio
+    dispersion = np.array([[1, link], [link, scale_ratio**2]])
+    best = float(elliptical_weights(dispersion)[0]) if correlation < 1 else 0.5
+    grid = np.union1d(np.linspace(0, 1, N_POINTS + 1), [best])
+    table = elliptical_table([pooling_gain(dispersion, [w, 1 - w]) for w in grid], alpha, df, comparable)
+    return table.set_axis(pd.Index(grid, name="weight")), best
+
+
+def shock_table(n_assets: int, df: float, alpha: ArrayLike, measure: str) -> pd.DataFrame:
+    """DQ and DR of uncorrelated assets: `normal`, `independent` t, and t with a `common` shock."""
+    levels, k = np.atleast_1d(check_alphas(alpha, 0.5)), np.sqrt(n_assets)
+    family, exists = MEASURES[measure], bool(_exists(measure, df))
+
+    def if_exists(compute: Callable[[], ArrayLike]) -> Floats:
+        return np.full(len(levels), compute() if exists else np.nan)
+
+    columns = {
+        ("normal", "dq"): family.elliptical_quotient(StandardLaw(), k, levels),
+        ("independent", "dq"): if_exists(lambda: independent_t_dq(n_assets, df, levels, measure)),
+        ("common", "dq"): if_exists(lambda: family.elliptical_quotient(StandardLaw(df), k, levels)),
+        ("normal", "dr"): np.full(len(levels), 1 / k),
+        ("independent", "dr"): if_exists(lambda: independent_t_dr(n_assets, df, levels, measure)),
+        ("common", "dr"): if_exists(lambda: 1 / k),
+    }
+    return pd.DataFrame(columns, pd.Index(levels, name="alpha"))
+
+
+def shock_curve(n_assets: int, df: float, measure: str) -> pd.DataFrame:
+    """`shock_table` against α."""
+    return shock_table(n_assets, df, np.geomspace(1e-3, 0.3, 40), measure)
+
+
+def bernoulli_curve(n_assets: int, probability: float) -> pd.DataFrame:
+    """Each DQ of independent loans against α."""
+    levels = pd.Index(np.linspace(0.005, 0.495, N_POINTS - 1).round(3), name="alpha")
+    columns = {
+        f"dq_{name}": [bernoulli_dq(n_assets, probability, alpha, name) for alpha in levels]
+        for name in MEASURES
+    }
+    return pd.DataFrame(columns, levels)
+
+
+def large_portfolio_curve(correlation: float, alpha: float, df: float, measure: str) -> pd.DataFrame:
+    """DQ against the number of assets: equicorrelated `normal` and `common`, and `independent` t."""
+    sizes = np.unique(np.geomspace(2, 1000, 60).round().astype(int))
+    table = elliptical_table([structured_k("equal", n, correlation) for n in sizes.tolist()], alpha, df)
+    alone = independent_t_dq(sizes, df, alpha, measure) if _exists(measure, df) else np.nan
+    columns = {"normal": table["normal", f"dq_{measure}"], "common": table["t", f"dq_{measure}"]}
+    return pd.DataFrame(columns).assign(independent=alone).set_axis(pd.Index(sizes, name="n_assets"))
+
+
+def convergence_curve(model: int | ArrayLike, df: float) -> tuple[pd.DataFrame, float]:
+    """Each DQ as α falls, and its limit, for that many independent t assets or those loadings."""
+    levels = pd.Index(np.geomspace(1e-5, 0.2, 30), name="alpha")
+    measures = [name for name in MEASURES if _exists(name, df)]
+    if isinstance(model, int):
+        columns = {f"dq_{name}": independent_t_dq(model, df, levels, name) for name in measures}
+        return pd.DataFrame(columns, levels), float(model ** (1.0 - df))
+    columns = {f"dq_{name}": factor_model_dq(model, df, levels, name) for name in measures}
+    return pd.DataFrame(columns, levels), TailModel.of_factors(check_loadings(model), df).limit()
+
+
+def limit_curve(model: TailModel) -> "pd.Series[float]":
+    """The limit against the first asset's weight, the rest being shared equally."""
+    grid, n_others = np.linspace(0, 1, N_POINTS + 1), model.directions.shape[1] - 1
+    limits = [model.limit([w, *[(1 - w) / n_others] * n_others]) for w in grid]
+    return pd.Series(limits, pd.Index(grid, name="weight"), name="limit")
+
+
+def _exists(measure: str, df: ArrayLike) -> np.ndarray:
+    return np.asarray(np.greater(df, 1) | (not MEASURES[measure].coherent))

@@ -1,0 +1,67 @@
+"""Models with finitely many outcomes: loans that may default, and the extremes of DQ on VaR."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from dq_core.checks import Floats, check_alpha, check_count, check_number
+from dq_core.errors import InputError
+from dq_core.measures.registry import get_measure
+from dq_core.measures.samples import Condition, Cut
+
+
+class _Binomial:
+    """The number of defaults, as a sample of size 1 whose observations are probabilities."""
+
+    def __init__(self, n_loans: int, probability: float) -> None:
+        self._losses = np.arange(n_loans, -1.0, -1)
+        masses = stats.binom.pmf(self._losses, n_loans, probability)
+        self._numbers = np.r_[0, np.cumsum(masses)]
+        self._sums = np.r_[0, np.cumsum(masses * self._losses)]
+        self.size, self.total = 1, np.asarray(self._sums[-1])
+
+    def cut(self, condition: Condition, parameter: Floats) -> Cut:
+        holds = condition(self._losses, self._numbers[1:], self._sums[1:], parameter)
+        rank = int(np.append(holds, False).argmin())
+        return Cut(self._losses[min(rank, len(holds) - 1)], self._numbers[rank], self._sums[rank])
+
+
+_binomial = lru_cache(maxsize=8)(_Binomial)  # a curve asks for the same law at every α
+
+
+def bernoulli_dq(
+    n_assets: int, probability: float, alpha: float = 0.05, measure: str = "expectile"
+) -> float:
+    """Exact DQ of independent loans that each lose 1 with `probability`.
+
+    >>> round(bernoulli_dq(2, 0.1, alpha=0.15, measure="es"), 10)
+    0.2
+    """
+    n_assets, family = check_count(n_assets, "The number of loans", least=2), get_measure(measure)
+    if not 0 < check_number(probability, "The default probability") < 1:
+        raise InputError(f"The default probability is {probability:g}. Give one between 0 and 1.")
+    own_risk = family.risk(_binomial(1, probability), check_alpha(alpha))
+    return float(family.quotient(_binomial(n_assets, probability), np.full(n_assets, own_risk), alpha))
+
+
+def extreme_dependence(n_assets: int, n_scenarios: int = 20) -> dict[str, pd.DataFrame]:
+    """Equally likely scenarios whose DQ on VaR is 0, 1 and n at α = 1 / `n_scenarios`.
+
+    In all three, each asset loses 1 in one scenario and gains 1 in another. In "hedged" every loss
+    meets a gain, in "comonotonic" all losses come together, and in "exclusive" each comes alone.
+    """
+    check_count(n_assets, "The number of assets", least=2)
+    if check_count(n_scenarios, "The number of scenarios") <= n_assets:
+        raise InputError(
+            f"{n_assets} tail events can exclude each other only if α is below 1/{n_assets}. "
+            f"Use more than {n_assets} scenarios."
+        )
+    alone = np.eye(n_scenarios, n_assets)
+    first, last = alone[:, :1] * np.ones(n_assets), alone[::-1, :1]
+    return {
+        "hedged": pd.DataFrame(alone - np.roll(alone, 1, axis=1)),
+        "comonotonic": pd.DataFrame(first - last),
+        "exclusive": pd.DataFrame(alone - last),
+    }

@@ -1,0 +1,107 @@
+"""Dispersion matrices of elliptical models, and the one number that DQ takes from them."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dq_core.checks import Floats, Weights, check_count, check_number, look_up, weight_vector
+from dq_core.errors import InputError
+from dq_core.measures.indices import ratio
+
+STRUCTURES = {"equal": "Equicorrelated", "ar1": "AR(1)"}
+
+
+def equicorrelated(n_assets: int, correlation: float) -> Floats:
+    """Unit variances, and the same correlation for every pair."""
+    _check_structure("equal", n_assets, correlation)
+    return np.where(np.eye(n_assets, dtype=bool), 1.0, correlation)
+
+
+def autoregressive(n_assets: int, correlation: float) -> Floats:
+    """Unit variances, and correlation r to the power |i − j|."""
+    _check_structure("ar1", n_assets, correlation)
+    places = np.arange(n_assets)
+    return np.asarray(float(correlation) ** np.abs(places[:, None] - places))
+
+
+def structured_k(structure: str, n_assets: int, correlation: float) -> float:
+    """`pooling_gain` of an equally weighted structure, without building its matrix."""
+    _check_structure(structure, n_assets, correlation)
+    lags = np.arange(1, n_assets)
+    links = correlation ** (lags if structure == "ar1" else np.ones(len(lags)))
+    return float(_gain(n_assets, n_assets + 2 * (n_assets - lags) @ links))
+
+
+def least_correlation(structure: str, n_assets: int) -> float:
+    """The lowest r that the structure allows."""
+    return -1 / (n_assets - 1) if structure == "equal" else -1.0
+
+
+def pooling_gain(dispersion: ArrayLike | pd.DataFrame, weights: Weights = None) -> float:
+    """k = Σ|wᵢ|σᵢ / √(wᵀΣw): at least 1, and infinite for a perfect hedge. Every DR is 1/k."""
+    matrix = check_dispersion(dispersion)
+    vector = weight_vector(weights, pd.DataFrame(dispersion).columns)  # type: ignore[arg-type]
+    return float(_gain(np.abs(vector) @ np.sqrt(np.diag(matrix)), vector @ matrix @ vector))
+
+
+def check_dispersion(dispersion: ArrayLike | pd.DataFrame) -> Floats:
+    """Return a square, symmetric and positive semi-definite matrix, or say which it is not."""
+    try:
+        matrix = np.asarray(dispersion, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError("The matrix needs rows of equal length, with only numbers.") from error
+    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:
+        raise InputError(
+            f"The matrix is {' × '.join(map(str, matrix.shape)) or 'one number'}. "
+            "It must be square, with a row and a column for each of at least two assets."
+        )
+    if not np.isfinite(matrix).all():
+        raise InputError("The matrix has a missing or infinite entry. Give finite numbers.")
+    tolerance = 1e-10 * np.abs(matrix).max()
+    if (uneven := np.abs(matrix - matrix.T) > tolerance).any():
+        i, j = np.argwhere(uneven)[0]
+        raise InputError(
+            f"The matrix is not symmetric: row {i + 1}, column {j + 1} is {matrix[i, j]:g}, but "
+            f"row {j + 1}, column {i + 1} is {matrix[j, i]:g}. Make them equal."
+        )
+    least = np.linalg.eigvalsh(matrix)[0]
+    if least < -tolerance or np.diag(matrix).min() < 0:
+        raise InputError(
+            f"The matrix is not positive semi-definite (its least eigenvalue is {least:.3g}), so "
+            "some portfolio would have a negative variance. Move the correlations towards 0."
+        )
+    return matrix
+
+
+def parse_matrix(text: str) -> Floats:
+    """Typed numbers: a row per line or semicolon, with commas or spaces between the entries."""
+    lines = [line for line in re.split(r"[;\n]", text.replace("−", "-")) if line.strip()]
+    rows = [re.split(r"[,\s]+", line.strip(" ,\t\r")) for line in lines]
+    try:
+        matrix = np.array(rows, dtype=float)
+    except ValueError as error:
+        raise InputError(
+            "The matrix needs rows of equal length, with only numbers. Type a row per line, "
+            "such as 1, 0.5."
+        ) from error
+    if not matrix.size or not np.isfinite(matrix).all():
+        raise InputError("The matrix is empty, or has an infinite entry. Type finite numbers.")
+    return matrix
+
+
+def _gain(summed_scales: float, variance: float) -> Floats:
+    # A hedge leaves round-off where its variance is zero.
+    scale = np.sqrt(variance) if variance > 1e-14 * summed_scales**2 else 0
+    return np.asarray(np.maximum(ratio(1, ratio(scale, summed_scales)), 1))
+
+
+def _check_structure(structure: str, n_assets: int, correlation: float) -> None:
+    look_up(STRUCTURES, structure, "structure")
+    least = least_correlation(structure, check_count(n_assets, "The number of assets", least=2))
+    if not least - 1e-12 <= check_number(correlation, "The correlation") <= 1:
+        raise InputError(
+            f"A correlation of {correlation:g} is impossible among {n_assets} such assets: some "
+            f"portfolio would have a negative variance. Choose one from {least:.4g} to 1."
+        )

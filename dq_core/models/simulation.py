@@ -1,0 +1,104 @@
+"""Seeded simulation through the empirical estimator: a check on formulas, and short samples."""
+
+from collections.abc import Callable
+from typing import NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from dq_core.checks import Floats, check_alpha, check_count
+from dq_core.measures.registry import MEASURES, get_measure
+from dq_core.measures.samples import SortedSamples
+from dq_core.measures.standard import StandardLaw
+from dq_core.models.dispersions import check_dispersion, equicorrelated, structured_k
+from dq_core.progress import Progress, silent
+
+# Draws a number of rows of losses from a random generator.
+Sampler: TypeAlias = Callable[[np.random.Generator, int], Floats]
+
+_BATCHES = 20
+
+
+class Estimate(NamedTuple):
+    """A simulated value and its standard error."""
+
+    value: float
+    error: float
+
+
+def elliptical_sampler(dispersion: ArrayLike, df: float | None = None) -> Sampler:
+    """Normal losses, or t losses that share one shock."""
+    sizes, directions = np.linalg.eigh(check_dispersion(dispersion))
+    root = directions * np.sqrt(np.maximum(sizes, 0))
+
+    def draw(generator: np.random.Generator, n_rows: int) -> Floats:
+        normal = generator.standard_normal((n_rows, len(root))) @ root.T
+        return normal if df is None else normal / np.sqrt(generator.chisquare(df, (n_rows, 1)) / df)
+
+    return draw
+
+
+def independent_t_sampler(n_assets: int, df: float) -> Sampler:
+    return lambda generator, n_rows: generator.standard_t(df, (n_rows, n_assets))
+
+
+def simulate_index(
+    sampler: Sampler,
+    alpha: float = 0.05,
+    measure: str = "expectile",
+    index: str = "dq",
+    n_draws: int = 2_000_000,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Estimate:
+    """DQ, or DR for `index="dr"`, of equally weighted draws. The error comes from 20 batches."""
+    family, alpha = get_measure(measure), check_alpha(alpha)
+    generator, size = np.random.default_rng(seed), check_count(n_draws, "The draws", 2000) // _BATCHES
+    pooled, own_risks = np.empty((size, _BATCHES)), []
+    for batch in range(_BATCHES):
+        progress(batch, _BATCHES, "Drawing")
+        losses = sampler(generator, size)
+        pooled[:, batch] = losses.sum(axis=1)
+        own_risks.append(family.risk(SortedSamples(losses), alpha))
+
+    def value(sums: Floats, own: Floats) -> Floats:
+        if index == "dr":
+            return np.asarray(family.risk(SortedSamples(sums), alpha) / own.sum(axis=0))
+        return family.quotient(SortedSamples(sums), own, alpha)
+
+    error = value(pooled, np.transpose(own_risks)).std(ddof=1) / np.sqrt(_BATCHES)
+    return Estimate(float(value(pooled.ravel(), np.mean(own_risks, axis=0))), float(error))
+
+
+def small_sample_experiment(
+    n_assets: int = 5,
+    alpha: float = 0.02,
+    n_observations: int = 49,
+    correlations: ArrayLike | None = None,
+    df: float | None = None,
+    n_repeats: int = 500,
+    seed: int = 0,
+) -> pd.DataFrame:
+    """Estimates from short equicorrelated samples, a row per measure and correlation.
+
+    Columns: the `true` DQ, the `mean` estimate with its standard `error`, and the 5% and 95%
+    points of the estimates, `low` and `high`.
+    """
+    alpha, size = check_alpha(alpha), check_count(n_observations, "The sample size", least=2)
+    check_count(n_repeats, "The number of repeats", least=2)
+    grid = np.linspace(0, 1, 11).round(1) if correlations is None else np.ravel(correlations)
+    rows = {}
+    for correlation in grid.tolist():
+        # The same draws at every correlation keep the curves smooth.
+        draw = elliptical_sampler(equicorrelated(n_assets, correlation), df)
+        losses = draw(np.random.default_rng(seed), size * n_repeats).reshape(size, n_repeats, -1)
+        assets, pooled = SortedSamples(losses), SortedSamples(losses.sum(axis=2))
+        for name, measure in MEASURES.items():
+            found = measure.quotient(pooled, measure.risk(assets, alpha).T, alpha)
+            error = found.std(ddof=1) / np.sqrt(n_repeats)
+            rows[name, correlation] = [found.mean(), error, *np.quantile(found, [0.05, 0.95])]
+    table = pd.DataFrame(rows, ["mean", "error", "low", "high"]).T.sort_index()
+    k = np.array([structured_k("equal", n_assets, each) for each in sorted(set(grid.tolist()))])
+    truth = [MEASURES[name].elliptical_quotient(StandardLaw(df), k, alpha) for name in sorted(MEASURES)]
+    return table.assign(true=np.concatenate(truth)).rename_axis(["measure", "correlation"])
