@@ -103,11 +103,17 @@ def _read_rows(grid: Grid, header: int, columns: dict[str, int], decimal: str | 
 def parse_sizes(text: str) -> dict[str, float]:
     """Typed holdings: a name and a number per line, or with commas or semicolons between.
 
+    Names without any numbers are held equally.
+
     >>> parse_sizes("XOM 30%, AAPL: 1,250.5; Acme Inc = -20")
     {'XOM': 30.0, 'AAPL': 1250.5, 'Acme Inc': -20.0}
     """
     names, numbers = [], []
-    for entry in filter(None, map(str.strip, re.split(r"[;\n]|,(?!\d)", text))):
+    entries = [each.strip() for each in re.split(r"[;\n]|(?<!\d),|,(?!\d{3}(?![\d.]*[A-Za-z]))", text)]
+    entries = list(filter(None, entries))
+    if not any(re.search(r"[\s:=]\W?[\d.,]+%?$", entry) for entry in entries):
+        return dict.fromkeys(entries, 1.0)
+    for entry in entries:
         parts = re.fullmatch(r"(.*?[^\s:=])[\s:=]+(\S+)", entry)
         if not parts:
             raise InputError(f"“{entry}” is not a name followed by a number. Write it as XOM 30.")
@@ -120,8 +126,3 @@ def parse_sizes(text: str) -> dict[str, float]:
     if np.isnan(sizes).any():
         raise InputError(f"There is no number for {names[np.isnan(sizes).argmax()]}. Give one.")
     return dict(zip(names, sizes.tolist(), strict=True))
-
-
-def format_sizes(sizes: dict[str, float]) -> str:
-    """The text that `parse_sizes` reads back."""
-    return "\n".join(f"{name} {size:.12g}" for name, size in sizes.items())

@@ -1,0 +1,84 @@
+"""Bounds for skew-t margins that share their factor W. Only the dependence given W is unknown."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from scipy import optimize
+
+from dq_core.bounds.marginal import least_scale
+from dq_core.bounds.result import Bounds
+from dq_core.bounds.skew_t import SkewT
+from dq_core.checks import Floats, check_alpha, check_number
+from dq_core.errors import InputError
+from dq_core.measures.registry import get_measure
+
+
+def factor_bounds(margins: Sequence[SkewT], alpha: float = 0.05, measure: str = "expectile") -> Bounds:
+    """The best and worst expectile or ES: the scales set against each other, and added up."""
+    family, alpha = get_measure(measure), check_alpha(alpha, 0.5)
+    if not family.coherent:
+        raise InputError("The factor bounds do not hold for VaR. Use expectile or es.")
+    lower, upper = (
+        float(family.law_risk(factor_sum(margins, scale), alpha)) for scale in scale_range(margins)
+    )
+    return Bounds(lower, upper, True, True, "Factor model")
+
+
+def factor_sum(margins: Sequence[SkewT], scale: float | None = None) -> SkewT:
+    """The sum, if its normal part has this `scale`: by default that of uncorrelated parts."""
+    _check_margins(margins)
+    if scale is None:
+        scale = float(np.linalg.norm([each.scale for each in margins]))
+    location, skew = sum(each.location for each in margins), sum(each.skew for each in margins)
+    return SkewT(margins[0].df, location, skew if abs(skew) > 1e-12 * scale else 0, scale)
+
+
+def scale_range(margins: Sequence[SkewT]) -> tuple[float, float]:
+    """The least and greatest scale that the sum's normal part can have."""
+    _check_margins(margins)
+    scales = [each.scale for each in margins]
+    return least_scale(scales), sum(scales)
+
+
+def conditional_variance_bound(
+    margins: Sequence[SkewT], scale: float | Callable[[Floats], Floats], alpha: float = 0.05
+) -> float:
+    """An upper bound on the expectile when the sum's variance given W is `scale`² · W.
+
+    `scale` may be a function of W. The bound is the root of e = m + (1 − 2α)·E√(s_W² + (m_W − e)²),
+    or the factor bound if that is lower.
+    """
+    total, alpha, (least, most) = factor_sum(margins), check_alpha(alpha, 0.5), scale_range(margins)
+    total.require_mean()
+    factor, masses = total.mixing
+    scales = np.asarray(scale(factor) if callable(scale) else check_number(scale, "The scale"))
+    if not np.all((scales >= least * (1 - 1e-9)) & (scales <= most * (1 + 1e-9))):
+        raise InputError(
+            "No dependence gives the sum that variance given the factor. "
+            f"Choose a scale from {least:.4g} to {most:.4g}."
+        )
+    means, spreads = total.location + total.skew * factor, scales * np.sqrt(factor)
+
+    def gap(e: float) -> float:
+        # The part that grows like W is taken out and averaged exactly, as its tail is heavy.
+        side = np.sign(total.skew)
+        distance, along = np.hypot(spreads, means - e), side * (means - e)
+        rest = np.where(along > 0, spreads**2 / (distance + np.abs(along) + 1e-300), distance - along)
+        return float(total.mean + (1 - 2 * alpha) * (masses @ rest + side * (total.mean - e)) - e)
+
+    worst = factor_bounds(margins, alpha).upper
+    return worst if gap(worst) >= 0 else float(optimize.brentq(gap, total.mean, worst))
+
+
+def shares_factor(margins: Sequence[object]) -> bool:
+    """Whether there are two or more margins, all skew-t with the same ν."""
+    dfs = {each.df if isinstance(each, SkewT) else None for each in margins}
+    return len(margins) > 1 and len(dfs) == 1 and None not in dfs
+
+
+def _check_margins(margins: Sequence[SkewT]) -> None:
+    if not shares_factor(margins):
+        raise InputError(
+            "A common factor needs two or more skew-t margins with the same ν. "
+            "Make them so, or use the bounds from margins alone."
+        )
