@@ -4,6 +4,11 @@ Losses are minus simple returns, with a row per observation and a column per ass
 tail level everywhere: 0.05, not 0.95.
 """
 
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+from dq_core.case import Case, load_data
 from dq_core.data import (
     Holdings,
     NamedBytes,
@@ -55,4 +60,17 @@ from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.problem import Tuning
 from dq_core.portfolio.strategies import STRATEGIES
 from dq_core.portfolio.sweep import Sweep, sweep
+from dq_core.study import Study, read_study
 from dq_core.version import __version__
+
+if TYPE_CHECKING:
+    from dq_core import bounds, models, report
+
+__all__ = ['AmbiguityError', 'Backtest', 'Case', 'Constraints', 'DQError', 'DataError', 'DownloadError', 'Frontier', 'Holdings', 'InputError', 'Interval', 'NamedBytes', 'OfflineError', 'Optimum', 'Plan', 'PooledRisk', 'PriceData', 'RateLimitError', 'STRATEGIES', 'ServerError', 'SolverError', 'Study', 'Sweep', 'Tuning', '__version__', 'backtest', 'bounds', 'confidence_interval', 'confidence_intervals', 'coverage', 'difference_intervals', 'diversification_benefit', 'diversification_quotient', 'diversification_ratio', 'download_prices', 'dq_by_level', 'excess_days', 'expected_shortfall', 'expectile', 'expectile_frontier', 'holding_effects', 'load_data', 'loss_gain_ratio', 'models', 'omega_ratio', 'optimize', 'pairwise_dq', 'periods_per_year', 'pooled_risk', 'price_warnings', 'rank_candidates', 'read_holdings', 'read_prices', 'read_study', 'report', 'rolling_df', 'rolling_indices', 'rolling_intervals', 'sample_indices', 'sample_prices', 'short_histories', 'sweep', 'to_losses', 'value_at_risk']
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Import the heavy sub-packages when they are first used."""
+    if name in ("bounds", "models", "report"):
+        return import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -21,6 +21,16 @@ from dq_core.progress import Progress, silent
 
 # At these levels the three measures ask about the same capital for a normal loss.
 COMPARABLE_LEVELS = {"expectile": 0.00145, "var": 0.01, "es": 0.025}
+RANGE_LABELS = {
+    "best": "Best",
+    "observed": "Observed",
+    "worst": "Worst",
+    "attained": "Reached by rearrangement",
+    "simple_upper": "Sum of own risks",
+    "best_bracket": "Bracket for best",
+    "worst_bracket": "Bracket for worst",
+    "quality": "Accuracy",
+}
 
 
 class PortfolioRanges(NamedTuple):

@@ -34,9 +34,13 @@ class Holdings:
     unit: str = "weights"
     sectors: dict[str, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        look_up(UNITS, self.unit, "unit of holdings")
+        if not self.sizes:
+            raise InputError("The holdings are empty. Give at least two assets a size.")
+
     def weights(self, data: PriceData) -> "pd.Series[float]":
         """Shares of the gross exposure, by the data's own names. Shares go at the last price."""
-        look_up(UNITS, self.unit, "unit of holdings")
         sizes = pd.Series(list(self.sizes.values()), data.find(list(self.sizes)), dtype=float)
         if self.unit == "shares":
             if data.scenarios is not None:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
+from functools import cached_property
 from typing import Self, TypeAlias
 
 import pandas as pd
@@ -10,6 +11,7 @@ import pandas as pd
 from dq_core.checks import list_names
 from dq_core.data.alignment import to_losses
 from dq_core.errors import InputError
+from dq_core.storage import digest
 
 Day: TypeAlias = str | date | pd.Timestamp
 
@@ -19,7 +21,8 @@ class PriceData:
     """Prices by date with a column per asset, NaN where an asset has none.
 
     `notes` say in plain text how the data were read, and `warnings` what was wrong with them.
-    A file of losses or profits has no prices: it fills `scenarios`, as losses.
+    A file of losses or profits has no prices: it fills `scenarios`, as losses, and `in_money`
+    says that they are amounts and not returns.
     """
 
     prices: pd.DataFrame
@@ -29,6 +32,7 @@ class PriceData:
     sectors: dict[str, str] = field(default_factory=dict)
     currencies: dict[str, str] = field(default_factory=dict)
     scenarios: pd.DataFrame | None = None
+    in_money: bool = False
 
     @property
     def table(self) -> pd.DataFrame:
@@ -42,6 +46,11 @@ class PriceData:
     @property
     def is_dated(self) -> bool:
         return isinstance(self.table.index, pd.DatetimeIndex)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """The same for the same numbers and labels, and for nothing else."""
+        return f"{digest(self.table)}-{self.scenarios is None}-{self.in_money}"
 
     def losses(self) -> pd.DataFrame:
         """The losses on the rows that all assets share."""

@@ -22,7 +22,7 @@ from dq_core.measures.registry import MEASURES, get_measure
 from dq_core.measures.rolling import model_df
 
 _RESAMPLES = 300
-_LEAST_ROWS = 20
+LEAST_ROWS = 20
 # Resamples are drawn in groups of about this many rows, which bounds the memory used.
 _GROUP = 4_000_000
 
@@ -168,7 +168,7 @@ def _resampled(
     df: float | None,
 ) -> dict[str, Floats]:
     """DQ of the sample itself, then of each resample. Each part has its own random stream."""
-    check_count(len(table), "The number of observations for an interval", _LEAST_ROWS)
+    check_count(len(table), "The number of observations for an interval", LEAST_ROWS)
     rows = np.ascontiguousarray(weighted_losses(table, weights).to_numpy().T)
     nu = model_df(table, weights, model, df)
     seed = check_count(seed, "The seed", 0)

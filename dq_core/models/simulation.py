@@ -71,6 +71,24 @@ def simulate_index(
     return Estimate(float(value(pooled.ravel(), np.mean(own_risks, axis=0))), float(error))
 
 
+def simulate_level(
+    sampler: Sampler,
+    alpha: float = 0.05,
+    measure: str = "expectile",
+    n_draws: int = 2_000_000,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Estimate:
+    """The level at which `measure` equals VaR at α, for the sampler's first asset."""
+    generator, levels = np.random.default_rng(seed), []
+    for batch in range(_BATCHES):
+        progress(batch, _BATCHES, "Drawing")
+        sample = SortedSamples(sampler(generator, n_draws // _BATCHES)[:, 0])
+        capital = MEASURES["var"].risk(sample, check_alpha(alpha))
+        levels.append(get_measure(measure).level(sample, capital, np.zeros(())))
+    return Estimate(float(np.mean(levels)), float(np.std(levels, ddof=1) / np.sqrt(_BATCHES)))
+
+
 def small_sample_experiment(
     n_assets: int = 5,
     alpha: float = 0.02,

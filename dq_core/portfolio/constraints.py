@@ -67,7 +67,7 @@ class Constraints:
         shares = {"The least weight": self.min_weight, "The greatest weight": self.max_weight}
         if self.group_caps is not None and not self.groups:
             raise InputError("Groups are capped, but no asset has a group. Give each its sector.")
-        shares |= {f"The cap on {group}": cap for group, cap in self._caps().items()}
+        shares |= {f"The cap on {group}": cap for group, cap in self.caps().items()}
         for what, share in shares.items():
             if not 0 <= check_number(share, what) <= 1:
                 raise InputError(f"{what} is {share:g}. Give a share from 0 to 1, such as 0.1.")
@@ -76,7 +76,7 @@ class Constraints:
                 f"The least weight, {_percent(self.min_weight)}, is above the greatest, "
                 f"{_percent(self.max_weight)}. Change one of them."
             )
-        if unknown := [group for group in self._caps() if group not in self.groups.values()]:
+        if unknown := [group for group in self.caps() if group not in self.groups.values()]:
             raise InputError(
                 f"{list_names(unknown)} is capped, but no asset is in it. "
                 f"The groups are {list_names(sorted(set(self.groups.values())), 20)}."
@@ -89,7 +89,7 @@ class Constraints:
 
         `returns` are the assets' expected annual returns. Without them `min_return` is skipped.
         """
-        caps = {g: cap for g, cap in self._caps().items() if g in map(self.groups.get, assets)}
+        caps = {g: cap for g, cap in self.caps().items() if g in map(self.groups.get, assets)}
         rows = [[self.groups.get(asset) == group for asset in assets] for group in caps]
         members = np.array(rows, dtype=float).reshape(len(caps), len(assets))
         region = Region(self.min_weight, self.max_weight, members, np.array([*caps.values()], float))
@@ -105,7 +105,8 @@ class Constraints:
             )
         return region.with_least_return(returns, min(self.min_return, best))
 
-    def _caps(self) -> dict[str, float]:
+    def caps(self) -> dict[str, float]:
+        """The cap of each capped group."""
         if self.group_caps is None or isinstance(self.group_caps, Mapping):
             return dict(self.group_caps or {})
         return dict.fromkeys(self.groups.values(), self.group_caps)

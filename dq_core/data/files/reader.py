@@ -1,9 +1,10 @@
 """`read_prices`: the one reader behind the library, the upload control and every command."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -36,11 +37,10 @@ def read_prices(
     - `date_order`: "day-first" or "month-first"
     - `decimal`: "point" or "comma"
     """
-    for option, given in (("values", values), ("date_order", date_order), ("decimal", decimal)):
-        if given is not None:
-            look_up(dict.fromkeys(READ_OPTIONS[option]), given, f"choice for {option}")
-    several = isinstance(path_or_paths, Sequence) and not isinstance(path_or_paths, str | NamedBytes)
-    files = [load(file) for file in (path_or_paths if several else [path_or_paths])]  # type: ignore[union-attr, list-item, arg-type]
+    check_read_options({"values": values, "date_order": date_order, "decimal": decimal})
+    one = isinstance(path_or_paths, str | NamedBytes) or not isinstance(path_or_paths, Sequence)
+    listed: Any = [path_or_paths] if one else path_or_paths
+    files = [load(file) for file in listed]
     if not files:
         raise InputError("No file was given. Give at least one price file.")
     parts: list[tuple[str, Values]] = []
@@ -52,6 +52,14 @@ def read_prices(
         n_assets = sum(part.frame.shape[1] for _, part in parts)
         limits.check_limit(n_assets, limits.MOST_ASSETS, "assets")
     return _combine(parts, list_names([file.name for file in files], 3))
+
+
+def check_read_options(options: Mapping[str, str | None]) -> None:
+    """Refuse an option that `read_prices` lacks, or a choice that it does not know."""
+    for option, given in options.items():
+        if given is not None and option != "encoding":
+            choices = look_up(READ_OPTIONS, option, "reading option")
+            look_up(dict.fromkeys(choices), given, f"choice for {option}")
 
 
 @contextmanager
@@ -117,7 +125,7 @@ def _combine(parts: list[tuple[str, Values]], source: str) -> PriceData:
         data = replace(data, prices=kinds.compound(table, notes, warnings))
     elif form != "prices":
         scenarios = -table if form == "returns" else table
-        data = replace(data, prices=pd.DataFrame(), scenarios=scenarios)
+        data = replace(data, prices=pd.DataFrame(), scenarios=scenarios, in_money=form == "losses")
     elif not dated:
         notes.append("There are no dates, so the rows were taken to run from oldest to newest.")
     units = {asset: unit for _, part in parts for asset, unit in part.currencies.items()}

@@ -1,0 +1,165 @@
+"""The parts that every chart is built from. All text passes through `safe` here."""
+
+import html
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from dq_core.charts.style import GREY, Pen, faint
+
+Part: TypeAlias = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, how to read it, and its numbers. Pages set the title as text, which wraps."""
+
+    title: str
+    reading: str
+    figure: go.Figure
+    data: pd.DataFrame
+
+    def titled(self) -> go.Figure:
+        """A copy of the figure with the title inside it, for a notebook."""
+        title = {"text": safe(self.title), "subtitle": {"text": safe(self.reading)}, "y": 0.95}
+        return go.Figure(self.figure).update_layout(title=title, margin_t=120)
+
+
+class Axis(NamedTuple):
+    """`kind` is Plotly's axis type, and `numbers` a d3 format for ticks and hover labels."""
+
+    title: str
+    kind: str = "linear"
+    numbers: str = ""
+    from_zero: bool = False
+
+    def layout(self) -> Part:
+        part: Part = {"title": {"text": safe(self.title)}, "type": self.kind, "automargin": True}
+        if self.kind in ("linear", "log"):
+            part |= {"hoverformat": self.numbers.replace(".0%", ".2%") or ".4~g"}
+            part |= {"tickformat": self.numbers.replace(".0%", ".4~p"), "exponentformat": "power"}
+        if self.kind == "log":
+            part["minorloglabels"] = "complete"
+        if self.kind == "date":
+            part["hoverformat"] = "%e %b %Y"
+        return part | ({"rangemode": "tozero"} if self.from_zero else {})
+
+
+DATE = Axis("Date", "date")
+
+
+def safe(text: Hashable) -> str:
+    """Text that Plotly shows as typed, though it reads HTML in titles, legends and ticks."""
+    return html.escape(str(text), quote=False).replace("$", "&#36;").replace("%{", "&#37;{")
+
+
+def points(values: ArrayLike) -> Any:
+    """Coordinates in the form that travels fastest: dates become milliseconds."""
+    index = pd.Index(np.asarray(values))
+    if isinstance(index, pd.DatetimeIndex):
+        return index.as_unit("ms").to_numpy().astype(float)
+    if pd.api.types.is_numeric_dtype(index):
+        return np.where(np.isfinite(index), index.to_numpy(dtype=float), np.nan)
+    return [safe(each) for each in index]
+
+
+def line(series: "pd.Series[float]", name: Hashable, pen: Pen, **extra: Any) -> Part:
+    drawn = {"color": pen.colour, "dash": pen.dash, "width": 2 if pen.dash == "solid" else 1.6}
+    mode = "lines" if len(series) > 1 else "markers"
+    trace = {"type": "scatter", "mode": mode, "name": safe(name), "line": drawn}
+    return trace | {"x": points(series.index), "y": points(series)} | extra
+
+
+def band(low: "pd.Series[float]", high: "pd.Series[float]", colour: str) -> list[Part]:
+    edge = {"line": {"width": 0}, "showlegend": False, "hoverinfo": "skip"}
+    return [
+        line(low, "", Pen(colour), **edge),
+        line(high, "", Pen(colour), fill="tonexty", fillcolor=faint(colour), **edge),
+    ]
+
+
+def markers(x: ArrayLike, y: ArrayLike, name: str, colour: str, symbol: str = "circle", size: int = 11) -> Part:
+    drawn = {"color": colour, "size": size, "symbol": symbol}
+    trace = {"type": "scatter", "mode": "markers", "name": safe(name), "marker": drawn}
+    return trace | {"x": points(x), "y": points(y)}
+
+
+def bars(series: "pd.Series[float]", name: Hashable, pen: Pen, **extra: Any) -> Part:
+    drawn = {"color": pen.colour, "pattern": {"shape": "" if pen.dash == "solid" else "/"}}
+    trace = {"type": "bar", "name": safe(name), "marker": drawn}
+    return trace | {"x": points(series.index), "y": points(series)} | extra
+
+
+def heat(table: pd.DataFrame, numbers: str, scale: Sequence[str], **extra: Any) -> Part:
+    stops = [[number / (len(scale) - 1), colour] for number, colour in enumerate(scale)]
+    trace = {
+        "type": "heatmap",
+        "x": [safe(each) for each in table.columns],
+        "y": [safe(each) for each in table.index],
+        "z": table.to_numpy(dtype=float),
+        "colorscale": stops,
+        "colorbar": {"thickness": 12, "tickformat": numbers, "outlinewidth": 0},
+        "hovertemplate": f"%{{x}}, %{{y}}: %{{z:{numbers}}}<extra></extra>",
+        "hoverongaps": False,
+        "xgap": 1,
+        "ygap": 1,
+    }
+    shows_numbers = table.shape[1] <= 8 and table.shape[0] <= 12
+    return trace | ({"texttemplate": f"%{{z:{numbers}}}"} if shows_numbers else {}) | extra
+
+
+def rule(x: float) -> Part:
+    """A thin upright line through the whole chart."""
+    drawn = {"color": GREY, "width": 1, "dash": "dot"}
+    return {"type": "line", "yref": "paper", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": drawn}
+
+
+def figure(traces: Iterable[Part], x: Axis, y: Axis, height: int = 400, **layout: Any) -> go.Figure:
+    """The traces on two named axes. Further `layout` entries are merged over the defaults."""
+    data = list(traces)
+    parts: Part = {
+        "template": {},
+        "height": height,
+        "margin": {"l": 10, "r": 10, "t": 16, "b": 10},
+        "font": {"size": 13},
+        "hovermode": "x unified",
+        "hoverlabel": {"namelength": -1},
+        "showlegend": sum(trace.get("showlegend", True) for trace in data) > 1,
+        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "xaxis": x.layout(),
+        "yaxis": y.layout(),
+    }
+    for key, value in layout.items():
+        parts[key] = parts[key] | value if isinstance(parts.get(key), dict) else value
+    return go.Figure(data, parts)
+
+
+def line_chart(
+    title: str,
+    reading: str,
+    table: pd.DataFrame,
+    lines: Mapping[Any, tuple[str, Pen]],
+    x: Axis,
+    y: Axis,
+    behind: Sequence[Part] = (),
+    on_top: Sequence[Part] = (),
+    **layout: Any,
+) -> Chart:
+    """A line for each column in `lines`, which gives its label and pen. Empty ones are left out."""
+    shown = {key: each for key, each in lines.items() if key in table and table[key].notna().any()}
+    traces = [line(table[key], label, pen) for key, (label, pen) in shown.items()]
+    data = pd.DataFrame({label: table[key] for key, (label, _) in shown.items()}, table.index)
+    drawn = figure([*behind, *traces, *on_top], x, y, **layout)
+    return Chart(title, reading, drawn, data.rename_axis(x.title))
+
+
+def every_tick(n_categories: int) -> Part:
+    """Layout that names every bar, in smaller type when there are many."""
+    if n_categories <= 12:
+        return {}
+    return {"xaxis": {"dtick": 1, "tickangle": -90, "tickfont": {"size": 10 if n_categories > 25 else 12}}}

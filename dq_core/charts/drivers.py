@@ -1,0 +1,84 @@
+"""Charts of what moves DQ, and of the data's coverage."""
+
+import pandas as pd
+
+from dq_core.charts import base
+from dq_core.charts.base import DATE, Axis, Chart
+from dq_core.charts.style import BLUE, RED, SKY, Pen, pen
+from dq_core.measures.registry import DQ_LABELS
+
+MOST_SHOWN = 40
+
+_GOOD_TO_BAD = (BLUE, "#EFEFEF", RED)
+_HOLDING = Axis("Holding", "category")
+
+
+def effect_chart(effects: pd.DataFrame, column: str, measure: str) -> Chart:
+    """One column of `holding_effects`."""
+    title, reading = {
+        "one_point_more": (
+            "One more percentage point in each holding",
+            "Below zero, buying more improves diversification. The other holdings pay for it.",
+        ),
+        "removed": (
+            "Removing each holding",
+            "Above zero, the portfolio would be less diversified without it.",
+        ),
+    }[column]
+    return _change_chart(title, reading, effects[column], measure, _HOLDING)
+
+
+def candidates_chart(ranking: pd.DataFrame, position: float, measure: str) -> Chart:
+    """The result of `rank_candidates`."""
+    title = f"Putting {position:.0%} into a stock that is not held"
+    reading = "The longest bar below zero helps most. This looks back; it does not forecast returns."
+    return _change_chart(title, reading, ranking["change"], measure, Axis("Candidate", "category"))
+
+
+def pair_charts(quotients: pd.DataFrame, losses: pd.DataFrame, measure: str) -> tuple[Chart, Chart]:
+    """Heat maps of `pairwise_dq` and of the correlations of the same assets."""
+
+    def chart(title: str, reading: str, table: pd.DataFrame, **scale: float) -> Chart:
+        trace = base.heat(table, ".2f", _GOOD_TO_BAD, **scale)
+        ticks = {"dtick": 1, "tickfont": {"size": 9 if len(table) > 20 else 12}} if len(table) <= 25 else {}
+        layout = {"xaxis": ticks, "yaxis": {"autorange": "reversed"} | ticks, "hovermode": "closest"}
+        height = 360 if len(table) <= 12 else 520
+        return Chart(title, reading, base.figure([trace], _HOLDING, _HOLDING, height, **layout), table)
+
+    title = f"{DQ_LABELS[f'dq_{measure}']} of each pair"
+    return (
+        chart(title, "Blue pairs diversify each other in the tail, and red ones do not.", quotients, zmin=0, zmax=1),
+        chart("Correlation of each pair", "This weighs all days alike, calm or not.", losses.corr(), zmin=-1, zmax=1),
+    )
+
+
+def coverage_chart(coverage: pd.DataFrame, short: list[str]) -> Chart:
+    """From each asset's first to its last price, the shortest histories first."""
+    shown = coverage.dropna().sort_values("observations", kind="stable").head(MOST_SHOWN)
+    first, last = base.points(shown["first"]), base.points(shown["last"])
+    trace = {
+        "type": "bar",
+        "orientation": "h",
+        "y": base.points(shown.index.astype(str)),
+        "base": first,
+        "x": last - first,
+        "marker": {"color": [RED if name in short else SKY for name in shown.index]},
+        "hoverinfo": "y",
+    }
+    reading = "Results use only the dates that all assets share. A red bar cuts that history short."
+    if len(coverage) > MOST_SHOWN:
+        reading += f" The {MOST_SHOWN} shortest of {len(coverage):,} are drawn."
+    layout = {"yaxis": {"autorange": "reversed", "dtick": 1}, "hovermode": "closest"}
+    drawn = base.figure([trace], DATE, Axis("Asset", "category"), 110 + 18 * len(shown), **layout)
+    return Chart("History of each asset", reading, drawn, coverage.rename(columns=str.capitalize))
+
+
+def _change_chart(title: str, reading: str, changes: "pd.Series[float]", measure: str, x: Axis) -> Chart:
+    label, ranked = f"Change in {DQ_LABELS[f'dq_{measure}']}", changes.sort_values(kind="stable")
+    shown = ranked
+    if len(ranked) > MOST_SHOWN:
+        shown = pd.concat([ranked.head(MOST_SHOWN // 2), ranked.tail(MOST_SHOWN // 2)])
+        reading += f" The {MOST_SHOWN // 2} at each end are drawn."
+    trace = base.bars(shown.rename(index=str), label, Pen(pen(f"dq_{measure}").colour))
+    drawn = base.figure([trace], x, Axis(label), 340, **base.every_tick(len(shown)))
+    return Chart(title, reading, drawn, ranked.rename_axis(x.title).to_frame(label))

@@ -1,0 +1,5 @@
+"""Results for people to keep: plain words, tables, an HTML report and a workbook."""
+
+from dq_core.report.content import Report, build_report
+
+__all__ = ["Report", "build_report"]

@@ -1,0 +1,147 @@
+"""Results as labelled tables. The pages, the HTML report and the workbook show the same ones."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import pandas as pd
+
+from dq_core.case import Case
+from dq_core.checks import row_name
+from dq_core.measures.intervals import Interval
+from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, MODELS
+from dq_core.portfolio.backtest import Backtest
+from dq_core.portfolio.plan import CONVENTIONS
+from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
+from dq_core.portfolio.statistics import PERCENT_STATISTICS, STATISTICS
+from dq_core.report.headline import Headline
+from dq_core.version import __version__
+
+
+@dataclass(frozen=True)
+class Table:
+    """`formats` has a Python number format per column; the others take `numbers`."""
+
+    title: str
+    frame: pd.DataFrame
+    formats: Mapping[str, str] = field(default_factory=dict)
+    numbers: str = ".3f"
+
+    def format_of(self, column: str) -> str:
+        return self.formats.get(column, self.numbers)
+
+    def as_text(self) -> pd.DataFrame:
+        """Every cell as it is shown, with a dash for a missing one."""
+
+        def text(value: object, column: str) -> str:
+            if pd.isna(value):  # type: ignore[call-overload]
+                return "–"
+            if isinstance(value, pd.Timestamp):
+                return row_name(value)
+            return format(value, self.format_of(column)) if isinstance(value, float) else str(value)
+
+        cells = {str(c): [text(each, str(c)) for each in values] for c, values in self.frame.items()}
+        return pd.DataFrame(cells, self.frame.index.map(lambda label: text(label, "")))
+
+
+def indices_table(found: Headline) -> Table:
+    ends = {
+        label: pd.Series({f"dq_{name}": getattr(each, end) for name, each in found.intervals.items()}, dtype=float)
+        for label, end in (("90% interval from", "low"), ("90% interval to", "high"))
+    }
+    frame = pd.DataFrame({"Today": found.today, **ends, "Change over a year": found.change})
+    frame = frame.loc[list(INDEX_LABELS)].rename(index=INDEX_LABELS).rename_axis("Index")
+    return Table("Indices", frame, {"Change over a year": "+.3f"})
+
+
+def difference_table(title: str, differences: Mapping[str, Interval], heading: str) -> Table:
+    """A row per named difference in DQ, saying whether it is more than chance."""
+    rows = {
+        name: [each.value, each.low, each.high, "Yes" if each.excludes_zero else "No"]
+        for name, each in differences.items()
+    }
+    columns = ["Difference in DQ", "90% interval from", "90% interval to", "More than chance"]
+    frame = pd.DataFrame.from_dict(rows, orient="index", columns=columns)
+    return Table(title, frame.rename_axis(heading), numbers="+.3f")
+
+
+def by_measure(differences: Mapping[str, Interval]) -> dict[str, Interval]:
+    return {DQ_LABELS[f"dq_{name}"]: differences[name] for name in MEASURES}
+
+
+def effects_table(effects: pd.DataFrame) -> Table:
+    labels = {"weight": "Weight", "one_point_more": "DQ change, one point more", "removed": "DQ change if removed"}
+    frame = effects.rename(columns=labels).rename_axis("Holding")
+    return Table("Holdings", frame, {"Weight": ".1%"}, "+.4f")
+
+
+def candidates_table(ranking: pd.DataFrame) -> Table:
+    frame = ranking.rename(columns={"dq": "DQ with it", "change": "Change"}).rename_axis("Candidate")
+    return Table("Candidates", frame, {"Change": "+.4f"})
+
+
+def days_table(days: pd.DataFrame, in_money: bool) -> Table:
+    labels = {"loss": "Loss", "excess": "Beyond the capital", "share": "Share of all excess", "worst": "Worst holding"}
+    dated = isinstance(days.index, pd.DatetimeIndex)
+    frame = days.rename(columns=labels).rename_axis("Date" if dated else "Scenario")
+    if not dated:
+        frame.index += 1
+    title = f"The {'days' if dated else 'scenarios'} that went past the capital"
+    return Table(title, frame, {labels["share"]: ".1%"}, ",.2f" if in_money else ".2%")
+
+
+def trades_table(trades: pd.DataFrame) -> Table:
+    frame = trades.sort_values("trade", ascending=False).rename(columns=str.capitalize)
+    return Table("Trades", frame.rename_axis("Asset"), {"Trade": "+.1%"}, ".1%")
+
+
+def comparison_table(title: str, indices: pd.DataFrame) -> Table:
+    """The result of `compare_weights`, with a column per portfolio."""
+    return Table(title, indices.T.rename(index=INDEX_LABELS).rename_axis("Index"))
+
+
+def backtest_table(result: Backtest) -> Table:
+    frame = result.summary.rename(index=result.labels, columns=STATISTICS).rename_axis("Strategy")
+    formats = {STATISTICS[name]: ".1%" for name in PERCENT_STATISTICS}
+    return Table("Backtest", frame, formats | {STATISTICS["effective_holdings"]: ".1f"}, ".2f")
+
+
+def coverage_table(coverage: pd.DataFrame, case: Case) -> Table:
+    frame = coverage.rename(columns=str.capitalize).rename_axis("Asset")
+    if not case.data.is_dated:
+        frame = frame.drop(columns=["First", "Last"])
+    sectors = case.data.sectors | dict(case.study.constraints.groups)
+    frame = frame.assign(Sector=frame.index.map(sectors), Currency=frame.index.map(case.data.currencies))
+    return Table("Coverage", frame.dropna(axis=1, how="all"))
+
+
+def settings_table(case: Case) -> Table:
+    study, limits, tuning = case.study, case.study.constraints, case.study.tuning
+    rows = case.data.table.index
+    caps = limits.caps()
+    settings = {
+        "Data source": case.data.source,
+        "History": f"{row_name(rows[0])} to {row_name(rows[-1])}" if case.data.is_dated else None,
+        "Risk level α": f"{study.alpha:g}",
+        "Window": f"{case.window:,} {case.period}s",
+        "Model type": MODELS[study.model],
+        "Degrees of freedom ν": (f"{study.df:g}" if study.df else "Fitted") if study.model == "t" else None,
+        "Rebalancing": study.rebalance.capitalize(),
+        "Trading cost": f"{study.cost_bps:g} basis points",
+        "Risk-free rate": f"{study.risk_free:.2%}",
+        "Return and volatility": CONVENTIONS[study.convention],
+        "Weights allowed": f"{limits.min_weight:.1%} to {limits.max_weight:.1%}",
+        "Group caps": ", ".join(f"{group} {cap:.1%}" for group, cap in caps.items()) or None,
+        "Least expected return": None if limits.min_return is None else f"{limits.min_return:.1%}",
+    }
+    by_strategy = {
+        "dq_expectile": ("Method for DQ on expectiles", EXPECTILE_METHODS[tuning.expectile_method]),
+        "dq_var": ("Method for DQ on VaR", VAR_METHODS[tuning.var_method]),
+        "omega": (
+            "Omega's threshold",
+            f"{tuning.omega_scale:g} × the mean return" if tuning.omega_threshold is None else f"{tuning.omega_threshold:g}",
+        ),
+        "markowitz": ("Markowitz's target", f"{tuning.target_return:.1%} a year"),
+    }
+    settings |= dict(by_strategy[name] for name in study.strategies if name in by_strategy)
+    frame = pd.DataFrame({"Value": settings | {"DQ Lab version": __version__}}).dropna()
+    return Table("Settings", frame.rename_axis("Setting"))

@@ -1,0 +1,123 @@
+"""A study: the settings and holdings behind a set of results, and its file format."""
+
+import json
+from dataclasses import dataclass, field
+from datetime import date
+from pathlib import Path
+from typing import Any, ClassVar
+
+from dq_core.checks import check_count, look_up
+from dq_core.data.files.formats import File, load
+from dq_core.data.files.reader import check_read_options
+from dq_core.data.holdings import Holdings
+from dq_core.data.price_data import check_period
+from dq_core.errors import DataError
+from dq_core.measures.registry import check_model
+from dq_core.measures.standard import StandardLaw
+from dq_core.portfolio.backtest import check_strategies
+from dq_core.portfolio.constraints import Constraints
+from dq_core.portfolio.plan import Plan
+from dq_core.portfolio.problem import Tuning
+from dq_core.storage import write_atomically
+
+FORMAT_VERSION = 1
+SOURCES = {"sample": "Sample", "yahoo": "Yahoo", "files": "Files"}
+
+_MARK = "dq_lab_study"
+
+
+@dataclass(frozen=True)
+class Study:
+    """Everything but the prices themselves.
+
+    `tickers` of None means all assets of the data, and `holdings` of None equal weights. Prices run
+    from `since` to `end`, and the backtest from `start`. `files` only records the files' names, and
+    `read_options` are the arguments of `read_prices`.
+    """
+
+    __pydantic_config__: ClassVar[dict[str, Any]] = {"extra": "forbid", "allow_inf_nan": False}
+
+    source: str = "sample"
+    files: tuple[str, ...] = ()
+    read_options: dict[str, str] = field(default_factory=dict)
+    currency: str | None = None
+    tickers: tuple[str, ...] | None = None
+    holdings: Holdings | None = None
+    since: date | None = None
+    end: date | None = None
+    alpha: float = 0.05
+    window: int = 500
+    model: str = "empirical"
+    df: float | None = None
+    strategies: tuple[str, ...] = ("dq_expectile", "equal_weight")
+    start: date | None = None
+    rebalance: str = "monthly"
+    cost_bps: float = 0.0
+    risk_free: float = 0.0
+    convention: str = "compound"
+    constraints: Constraints = field(default_factory=Constraints)
+    tuning: Tuning = field(default_factory=Tuning)
+
+    def __post_init__(self) -> None:
+        look_up(SOURCES, self.source, "data source")
+        check_read_options(self.read_options)
+        check_period(self.since, self.end)
+        check_count(self.window, "The window", least=2)
+        check_model(self.model, self.df)
+        StandardLaw(self.df).stop_loss(0)  # all three measures are shown, and two need a mean
+        check_strategies(self.strategies)
+        self.plan()
+
+    def plan(self) -> Plan:
+        """The backtest's settings."""
+        return Plan(
+            self.alpha,
+            self.window,
+            self.start,
+            None,
+            self.rebalance,
+            self.cost_bps,
+            self.risk_free,
+            self.convention,
+            self.model,
+            self.constraints,
+            self.tuning,
+        )
+
+    def to_json(self) -> str:
+        from pydantic import TypeAdapter
+
+        stored = {"format": _MARK, "format_version": FORMAT_VERSION}
+        stored |= TypeAdapter(Study).dump_python(self, mode="json")
+        return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
+
+    def save(self, path: str | Path) -> None:
+        write_atomically(path, self.to_json().encode())
+
+
+def read_study(file: File) -> Study:
+    """Open a saved study. Whatever it leaves out takes its default."""
+    from pydantic import TypeAdapter, ValidationError
+
+    name, content = load(file)
+    try:
+        stored = json.loads(content)
+    except (ValueError, RecursionError) as error:
+        raise DataError(f"{name} is damaged or is no study ({error}). Save it again.") from error
+    if not isinstance(stored, dict) or stored.pop("format", None) != _MARK:
+        raise DataError(f"{name} is not a DQ Lab study. Open a file made with Save study.")
+    version = stored.pop("format_version", None)
+    if type(version) is not int or version < 1:
+        raise DataError(f"{name} is damaged: it has no format version. Save it again.")
+    if version > FORMAT_VERSION:
+        raise DataError(
+            f"{name} was saved by a newer DQ Lab, in format {version}; this one reads up to "
+            f"format {FORMAT_VERSION}. Upgrade DQ Lab to open it."
+        )
+    try:
+        return TypeAdapter(Study).validate_json(json.dumps(stored), strict=True)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = f" at “{' / '.join(map(str, first['loc']))}”" if first["loc"] else ""
+        cause = first["msg"].removeprefix("Value error, ").rstrip(".")
+        raise DataError(f"{name} is damaged{where}: {cause}. Correct it, or save it again.") from error
