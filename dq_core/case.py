@@ -45,13 +45,18 @@ class Case:
     loaded: PriceData
 
     @cached_property
-    def data(self) -> PriceData:
+    def selected(self) -> PriceData:
+        """The study's assets and dates, however few."""
         names = self.study.tickers
         if names is None and self.study.holdings:
             names = tuple(self.study.holdings.sizes)
         # A download holds just what was asked for, less any unknown ticker, which it names.
         chosen = None if self.study.source == "yahoo" else names
-        data = self.loaded.select(chosen, self.study.since, self.study.end)
+        return self.loaded.select(chosen, self.study.since, self.study.end)
+
+    @property
+    def data(self) -> PriceData:
+        data = self.selected
         if len(data.assets) < 2:
             raise InputError(
                 f"Diversification needs at least two stocks, but there "
@@ -107,6 +112,11 @@ class Case:
         earlier = self.losses.loc[: self.losses.index[-1] - pd.DateOffset(years=1)]
         return earlier.iloc[-self.window :] if len(earlier) >= self.window else None
 
+    def largest_holdings(self, most: int | None = None) -> pd.DataFrame:
+        """The last window's losses of what is held, or of the `most` largest holdings."""
+        sizes = self.weights[self.weights != 0].abs()
+        return self.latest.loc[:, self.weights.index.isin(sizes.nlargest(most or len(sizes)).index)]
+
     def window_on(self, day: Day) -> pd.DataFrame:
         """The window that ends on `day`, or on the last date before it."""
         earlier = self.losses.loc[: check_day(day, "The date")]
@@ -119,7 +129,10 @@ class Case:
 
     def with_holdings(self, sizes: dict[str, float], loaded: PriceData | None = None) -> "Case":
         """The same settings for another portfolio."""
-        return Case(replace(self.study, tickers=tuple(sizes), holdings=Holdings(sizes)), loaded or self.loaded)
+        return Case(
+            replace(self.study, tickers=tuple(sizes), holdings=Holdings(sizes)),
+            loaded or self.loaded,
+        )
 
     def candidates(self, extra: PriceData | None = None) -> tuple[pd.DataFrame, list[str]]:
         """The last window with every other loaded asset that covers it, and those that do not."""
@@ -161,9 +174,9 @@ class Case:
 
     def reading_notes(self) -> list[str]:
         """How the data were read and aligned."""
-        notes = [*self.data.notes, alignment_note(self.data.table)]
-        if self.data.is_dated and len(self.data.table) > 1:
-            dates = self.data.table.index
+        notes = [*self.selected.notes, alignment_note(self.selected.table)]
+        if self.selected.is_dated and len(self.selected.table) > 1:
+            dates = self.selected.table.index
             notes.append(
                 f"A row is one {period_name(dates)}, and a year has {periods_per_year(dates)}."
             )
@@ -171,7 +184,9 @@ class Case:
 
     def data_warnings(self) -> list[str]:
         """What looks wrong with the data."""
-        return self.data.warnings + price_warnings(self.data.prices, self.data.currencies)
+        return self.selected.warnings + price_warnings(
+            self.selected.prices, self.selected.currencies
+        )
 
     def sample_note(self) -> str | None:
         """Why DQ on VaR and ES read 0, if the window is too short for α."""

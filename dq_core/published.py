@@ -70,7 +70,10 @@ def _ten_assets() -> Iterator[Published]:
         for (_, measure), value in zip(columns, printed.split(), strict=False):
             case = f"Ten {name} assets: DQ on {MEASURES[measure].label}"
             yield _elliptical(case, _AXIOMS, value, np.eye(10), 0.05, measure, df)
-    for df, printed in ((3, "0.0235 0.0124 0.3569 0.2903 0.3244"), (4, "0.0050 0.0017 0.3415 0.2828")):
+    for df, printed in (
+        (3, "0.0235 0.0124 0.3569 0.2903 0.3244"),
+        (4, "0.0050 0.0017 0.3415 0.2828"),
+    ):
         for (index, measure), value in zip(columns, printed.split(), strict=False):
             formula = models.independent_t_dq if index == "dq" else models.independent_t_dr
             yield Published(
@@ -92,7 +95,9 @@ def _four_assets() -> Iterator[Published]:
     ):
         case, level = f"Four assets, {name}: DQ on", models.comparable_level(0.01, "es", df)
         yield _elliptical(f"{case} VaR at 0.01", _VAR_ES, on_var, matrix, 0.01, "var", df)
-        yield _elliptical(f"{case} ES at the matching level", _VAR_ES, on_es, matrix, level, "es", df)
+        yield _elliptical(
+            f"{case} ES at the matching level", _VAR_ES, on_es, matrix, level, "es", df
+        )
 
 
 def _single_values() -> Iterator[Published]:
@@ -108,7 +113,12 @@ def _single_values() -> Iterator[Published]:
             partial(models.comparable_level, alpha, measure, df),
             partial(simulate_level, models.elliptical_sampler(np.eye(2), df), alpha, measure),
         )
-    yield Published("Normal expectile at 0.001", _BOUNDS, "2.4358", lambda: float(StandardLaw().expectile(0.001)))
+    yield Published(
+        "Normal expectile at 0.001",
+        _BOUNDS,
+        "2.4358",
+        lambda: float(StandardLaw().expectile(0.001)),
+    )
     hedge = np.outer([1, -0.01], [1, -0.01])
     for measure, printed in (("var", "0.9333"), ("es", "0.9044")):
         case = f"A normal asset with a 1% hedge: DQ on {MEASURES[measure].label}"
@@ -170,6 +180,14 @@ def _discretisation_errors() -> Iterator[Published]:
         (3, 2, 0.01, 33.6444, "4.2 1.7 0.1"),
         (8, 3, 0.05, 7.19531, "1.0 0.3 0.0"),
     ):
-        for method, value in zip(("standard", "midpoint", "expectation"), printed.split(), strict=True):
+        for method, value in zip(
+            ("standard", "midpoint", "expectation"), printed.split(), strict=True
+        ):
             case = f"{size} Pareto({theta}), best ES at {alpha}: % missed by the {method} grid"
-            yield Published(case, _BOUNDS, value, partial(shortfall, size, theta, alpha, exact, method), slack=0.06)
+            yield Published(
+                case,
+                _BOUNDS,
+                value,
+                partial(shortfall, size, theta, alpha, exact, method),
+                slack=0.06,
+            )

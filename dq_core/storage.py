@@ -34,9 +34,13 @@ def digest(table: "pd.DataFrame | pd.Series[float]") -> str:
     frame = pd.DataFrame(table)
     content = hashlib.sha256(json.dumps([str(name) for name in frame.columns]).encode())
     if isinstance(frame.index, pd.DatetimeIndex):
-        content.update(frame.index.as_unit("s").tz_localize(None).to_numpy().astype("<i8").tobytes())
+        content.update(
+            frame.index.as_unit("s").tz_localize(None).to_numpy().astype("<i8").tobytes()
+        )
     else:
         content.update(json.dumps([str(label) for label in frame.index]).encode())
     values = frame.to_numpy(dtype="<f8").T
-    content.update(np.where(np.isnan(values), np.inf, values).tobytes())  # NaN has many bit patterns
+    content.update(
+        np.where(np.isnan(values), np.inf, values).tobytes()
+    )  # NaN has many bit patterns
     return content.hexdigest()

@@ -120,4 +120,6 @@ def read_study(file: File) -> Study:
         first = error.errors()[0]
         where = f" at “{' / '.join(map(str, first['loc']))}”" if first["loc"] else ""
         cause = first["msg"].removeprefix("Value error, ").rstrip(".")
-        raise DataError(f"{name} is damaged{where}: {cause}. Correct it, or save it again.") from error
+        raise DataError(
+            f"{name} is damaged{where}: {cause}. Correct it, or save it again."
+        ) from error

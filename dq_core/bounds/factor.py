@@ -13,7 +13,9 @@ from dq_core.errors import InputError
 from dq_core.measures.registry import get_measure
 
 
-def factor_bounds(margins: Sequence[SkewT], alpha: float = 0.05, measure: str = "expectile") -> Bounds:
+def factor_bounds(
+    margins: Sequence[SkewT], alpha: float = 0.05, measure: str = "expectile"
+) -> Bounds:
     """The best and worst expectile or ES: the scales set against each other, and added up."""
     family, alpha = get_measure(measure), check_alpha(alpha, 0.5)
     if not family.coherent:
@@ -48,26 +50,35 @@ def conditional_variance_bound(
     `scale` may be a function of W. The bound is the root of e = m + (1 − 2α)·E√(s_W² + (m_W − e)²),
     or the factor bound if that is lower.
     """
-    total, alpha, (least, most) = factor_sum(margins), check_alpha(alpha, 0.5), scale_range(margins)
+    total, alpha = factor_sum(margins), check_alpha(alpha, 0.5)
     total.require_mean()
     factor, masses = total.mixing
     scales = np.asarray(scale(factor) if callable(scale) else check_number(scale, "The scale"))
-    if not np.all((scales >= least * (1 - 1e-9)) & (scales <= most * (1 + 1e-9))):
-        raise InputError(
-            "No dependence gives the sum that variance given the factor. "
-            f"Choose a scale from {least:.4g} to {most:.4g}."
-        )
+    for each in (scales.min(), scales.max()):
+        check_scale(float(each), scale_range(margins))
     means, spreads = total.location + total.skew * factor, scales * np.sqrt(factor)
 
     def gap(e: float) -> float:
         # The part that grows like W is taken out and averaged exactly, as its tail is heavy.
         side = np.sign(total.skew)
         distance, along = np.hypot(spreads, means - e), side * (means - e)
-        rest = np.where(along > 0, spreads**2 / (distance + np.abs(along) + 1e-300), distance - along)
+        rest = np.where(
+            along > 0, spreads**2 / (distance + np.abs(along) + 1e-300), distance - along
+        )
         return float(total.mean + (1 - 2 * alpha) * (masses @ rest + side * (total.mean - e)) - e)
 
     worst = factor_bounds(margins, alpha).upper
     return worst if gap(worst) >= 0 else float(optimize.brentq(gap, total.mean, worst))
+
+
+def check_scale(scale: float, feasible: tuple[float, float]) -> float:
+    """Return a scale given the factor, if some dependence can produce it."""
+    if not feasible[0] * (1 - 1e-9) <= scale <= feasible[1] * (1 + 1e-9):
+        raise InputError(
+            f"No dependence gives the sum a scale of {scale:g} given the factor. "
+            f"Choose one from {feasible[0]:.4g} to {feasible[1]:.4g}."
+        )
+    return scale
 
 
 def shares_factor(margins: Sequence[object]) -> bool:

@@ -59,8 +59,12 @@ class Continuous(Margin):
             sums = self._location * inner + self.scale * closed_form(z, inner, *self._shapes)
         else:
             # Integrate over the shorter end, where the only singularity is.
-            upper = integrate.tanhsinh(self._law.isf, 0, np.minimum(inner, 0.5), rtol=1e-10).integral
-            lower = integrate.tanhsinh(self._law.ppf, 0, np.minimum(1 - inner, 0.5), rtol=1e-10).integral
+            upper = integrate.tanhsinh(
+                self._law.isf, 0, np.minimum(inner, 0.5), rtol=1e-10
+            ).integral
+            lower = integrate.tanhsinh(
+                self._law.ppf, 0, np.minimum(1 - inner, 0.5), rtol=1e-10
+            ).integral
             sums = np.where(inner <= 0.5, upper, self.mean - lower)
         return np.where(levels <= 0, 0, np.where(levels >= 1, self.mean, sums))
 
@@ -71,7 +75,9 @@ class Sample(Margin):
     def __init__(self, losses: ArrayLike, name: str = "The sample") -> None:
         table = loss_table(losses, least_assets=1)
         if table.shape[1] > 1:
-            raise InputError("A sample margin is one column of losses. Give each column separately.")
+            raise InputError(
+                "A sample margin is one column of losses. Give each column separately."
+            )
         self.values = np.sort(table.to_numpy()[:, 0])[::-1]
         self.name, self.mean = name, float(self.values.mean())
         self._sums = np.r_[0, np.cumsum(self.values)] / len(self.values)

@@ -87,7 +87,9 @@ class Comonotonic(Margin):
         self.name, self.mean = "The sum", shift + scale * sum(part.mean for part in parts)
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        return np.asarray(self._shift + self._scale * sum(part.quantile(levels) for part in self._parts))
+        return np.asarray(
+            self._shift + self._scale * sum(part.quantile(levels) for part in self._parts)
+        )
 
     def tail_sum(self, levels: ArrayLike) -> Floats:
         summed = sum(part.tail_sum(levels) for part in self._parts)

@@ -72,7 +72,9 @@ def dq_bounds(
     covered = capital + TIE * abs(capital)
     upper = min(float(family.law_level(worst, covered)) / alpha, 1.0)
     if best := _symmetric_best(laws):
-        return Bounds(float(family.law_level(best, covered)) / alpha, upper, True, True, "Closed form")
+        return Bounds(
+            float(family.law_level(best, covered)) / alpha, upper, True, True, "Closed form"
+        )
 
     def quotient(sums: Floats) -> float:
         return float(family.quotient(SortedSamples(sums), np.array([capital]), alpha))
@@ -101,7 +103,9 @@ def _symmetric_best(laws: Sequence[Margin]) -> Margin | None:
     return Comonotonic(members[:1], scale, sum(law.mean for law in laws) - scale * members[0].mean)
 
 
-def worst_value_at_risk(laws: Sequence[Margin], alpha: float, search: Search) -> tuple[float, float, bool]:
+def worst_value_at_risk(
+    laws: Sequence[Margin], alpha: float, search: Search
+) -> tuple[float, float, bool]:
     """The least sum once the margins' top α is rearranged, on both grids, and if they converged."""
     low, high, converged = _on_both_grids(laws, 0, alpha, search, lambda sums: -sums.min())
     return min(-low, -high), max(-low, -high), converged
@@ -114,7 +118,11 @@ def _value_at_risk_bounds(laws: Sequence[Margin], alpha: float, search: Search) 
     *best, best_converged = _on_both_grids(laws, alpha, 1, search, np.max)
     # Whatever the grid, one margin's own VaR with all others at their least is never undercut.
     own, least = tabulate(laws, lambda law: law.quantile([alpha, 1])).T
-    floor = (own - least).max() + least.sum() if np.abs(least).max() < 1e6 * np.abs(own).max() else -np.inf
+    floor = (
+        (own - least).max() + least.sum()
+        if np.abs(least).max() < 1e6 * np.abs(own).max()
+        else -np.inf
+    )
     return Bounds(
         float(max(np.mean(best), floor)),
         float(np.mean(worst)),
@@ -128,7 +136,11 @@ def _value_at_risk_bounds(laws: Sequence[Margin], alpha: float, search: Search) 
 
 
 def _on_both_grids(
-    laws: Sequence[Margin], top: float, bottom: float, search: Search, target: Callable[[Floats], float]
+    laws: Sequence[Margin],
+    top: float,
+    bottom: float,
+    search: Search,
+    target: Callable[[Floats], float],
 ) -> tuple[float, float, bool]:
     """`target` after rearranging the quantiles at each cell's lower edge, then at its upper edge."""
     levels = np.linspace(top, bottom, search.size(laws) + 1)
@@ -136,4 +148,8 @@ def _on_both_grids(
     half_cell = (levels[1] - levels[0]) / 2
     edges = tabulate(laws, lambda law: law.quantile(np.clip(levels, half_cell, 1 - half_cell)))
     found = [rearrange(grid, target, search.seed) for grid in (edges[:, 1:], edges[:, :-1])]
-    return float(target(found[0].sums)), float(target(found[1].sums)), all(f.converged for f in found)
+    return (
+        float(target(found[0].sums)),
+        float(target(found[1].sums)),
+        all(f.converged for f in found),
+    )

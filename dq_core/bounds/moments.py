@@ -29,7 +29,9 @@ def moment_bound(mean: float, sd: float, alpha: float = 0.05, measure: str = "ex
     return float(check_number(mean, "The mean") + sd * factor)
 
 
-def feasible_sd(margins: Margins, n_points: int | None = None, seed: int = 0) -> tuple[float, float]:
+def feasible_sd(
+    margins: Margins, n_points: int | None = None, seed: int = 0
+) -> tuple[float, float]:
     """The least standard deviation of the sum, by rearrangement, and the greatest, exactly."""
     laws = as_margins(margins)
     for law in laws:
@@ -62,19 +64,22 @@ def variance_bounds(
     return narrowed(plain, laws, sd, alpha, measure, Search(n_points, seed=seed))
 
 
-def check_sd(sd: float, feasible: tuple[float, float]) -> None:
-    """Refuse a standard deviation that no dependence can produce."""
+def check_sd(sd: float, feasible: tuple[float, float]) -> float:
+    """Return a standard deviation, if some dependence can produce it."""
     least, most = feasible
     if np.isinf(least):
         raise InputError(
             "One margin has an infinite variance, and so has every sum. Use a lighter tail."
         )
     if not least * (1 - 1e-3) <= check_number(sd, "The standard deviation") <= most * (1 + 1e-3):
-        reach = f"from {least:.4g} to {most:.4g}" if np.isfinite(most) else f"of {least:.4g} or more"
+        reach = (
+            f"from {least:.4g} to {most:.4g}" if np.isfinite(most) else f"of {least:.4g} or more"
+        )
         raise InputError(
             f"No dependence gives these margins a sum with standard deviation {sd:g}. "
             f"Choose one {reach}."
         )
+    return sd
 
 
 def narrowed(

@@ -58,7 +58,9 @@ def discretise(margins: Sequence[Margin], search: Search) -> Floats:
         values = margin.quantile((edges[:-1] + edges[1:]) / 2)
         if search.discretisation == "standard":
             lowest = margin.quantile(edges[1:])
-            is_unbounded = not np.isfinite(lowest[-1]) or lowest[-1] < margin.quantile(1 - 1e-9) - np.ptp(values)
+            is_unbounded = not np.isfinite(lowest[-1]) or lowest[-1] < margin.quantile(
+                1 - 1e-9
+            ) - np.ptp(values)
             return np.r_[lowest[:-1], values[-1] if is_unbounded else lowest[-1]]
         if search.discretisation == "expectation":
             if isinstance(margin, Sample):
@@ -77,7 +79,9 @@ def rearrange(ordered: Floats, target: Callable[[Floats], float], seed: int) -> 
     """
     matrix = np.random.default_rng(seed).permuted(ordered, axis=1)
     # Progress is judged against the spread of the points, which a shift does not change.
-    tolerance = 1e-7 * np.abs(ordered - np.median(ordered, axis=1, keepdims=True)).mean() * len(ordered)
+    tolerance = (
+        1e-7 * np.abs(ordered - np.median(ordered, axis=1, keepdims=True)).mean() * len(ordered)
+    )
     best, sums = np.inf, matrix.sum(axis=0)
     for _ in range(_MOST_SWEEPS):
         for row, points in zip(matrix, ordered, strict=True):
@@ -92,7 +96,9 @@ def rearrange(ordered: Floats, target: Callable[[Floats], float], seed: int) -> 
     return Rearranged(sums, False)
 
 
-def rearrange_within(ordered: Floats, n_tail: int, ceiling: float, most_sd: float, seed: int) -> Rearranged:
+def rearrange_within(
+    ordered: Floats, n_tail: int, ceiling: float, most_sd: float, seed: int
+) -> Rearranged:
     """The extended algorithm: a flat tail of `n_tail` scenarios, as high as the variance allows.
 
     The tail starts as the largest points, and is rotated down until its mean is at most `ceiling`.
@@ -106,7 +112,9 @@ def rearrange_within(ordered: Floats, n_tail: int, ceiling: float, most_sd: floa
     def attempt(shift: int) -> Rearranged:
         in_tail = (np.arange(n_points) >= shift) & (np.arange(n_points) < shift + n_tail)
         parts = [rearrange(ordered[:, part], np.std, seed) for part in (in_tail, ~in_tail)]
-        return Rearranged(np.concatenate([part.sums for part in parts]), all(p.converged for p in parts))
+        return Rearranged(
+            np.concatenate([part.sums for part in parts]), all(p.converged for p in parts)
+        )
 
     failed, stride = int((tail_means > ceiling).sum()) - 1, 1
     while (found := attempt(shift := min(failed + stride, last))).sums.std() > most_sd:

@@ -35,6 +35,10 @@ class Bounds:
     @property
     def quality(self) -> str:
         """How far each end can be trusted, in words."""
-        best, worst = ("exact" if each else "approximate" for each in (self.lower_exact, self.upper_exact))
+        best, worst = (
+            "exact" if each else "approximate" for each in (self.lower_exact, self.upper_exact)
+        )
         text = f"Both {best}" if best == worst else f"Best {best}, worst {worst}"
-        return text if self.exact else f"{text}; {'converged' if self.converged else 'not converged'}"
+        return (
+            text if self.exact else f"{text}; {'converged' if self.converged else 'not converged'}"
+        )

@@ -22,7 +22,10 @@ class SkewT(Margin):
 
     def __init__(self, df: float, location: float = 0, skew: float = 0, scale: float = 1) -> None:
         self.df, self.scale = check_number(df, "ν"), check_number(scale, "The scale")
-        self.location, self.skew = check_number(location, "The location"), check_number(skew, "The skew")
+        self.location, self.skew = (
+            check_number(location, "The location"),
+            check_number(skew, "The skew"),
+        )
         if not 0.5 <= df <= 1000 or scale < 0:
             raise InputError(
                 f"A skew-t law with ν = {df:g} and scale {scale:g} cannot be used. "
@@ -42,7 +45,9 @@ class SkewT(Margin):
         if self.df <= (4 if self.skew else 2):
             return np.inf
         mixing = self.df / (self.df - 2)
-        return self.scale**2 * mixing + (self.skew and 2 * (self.skew * mixing) ** 2 / (self.df - 4))
+        return self.scale**2 * mixing + (
+            self.skew and 2 * (self.skew * mixing) ** 2 / (self.df - 4)
+        )
 
     def quantile(self, levels: ArrayLike) -> Floats:
         levels = np.asarray(levels, dtype=float)
@@ -63,7 +68,9 @@ class SkewT(Margin):
         else:
             excess = np.maximum(self._stop_loss(-gap) + self.mean - x, 0)
         sums = excess + np.multiply(levels, x)
-        return np.where(np.greater_equal(levels, 1), self.mean, np.where(np.equal(levels, 0), 0, sums))
+        return np.where(
+            np.greater_equal(levels, 1), self.mean, np.where(np.equal(levels, 0), 0, sums)
+        )
 
     @cached_property
     def mixing(self) -> tuple[Floats, Floats]:
@@ -97,7 +104,11 @@ class SkewT(Margin):
         return interpolate.CubicSpline(np.log(above[kept] / below[kept]), grid[kept])
 
     def _from_grid(self, u: Floats) -> Floats:
-        return np.asarray(np.hypot(self.scale, self.skew * np.sqrt(2 / self.df)) / 2 * np.sinh(np.clip(u, -300, 300)))
+        return np.asarray(
+            np.hypot(self.scale, self.skew * np.sqrt(2 / self.df))
+            / 2
+            * np.sinh(np.clip(u, -300, 300))
+        )
 
     def _is_skew_driven(self, y: Floats) -> np.ndarray:
         """Here the normal's chance turns from 0 to 1 between two values of W on the grid.
@@ -114,7 +125,9 @@ class SkewT(Margin):
 
     def _scores(self, y: Floats) -> Floats:
         factor = self.mixing[0]
-        return np.asarray((y[:, None] - abs(self.skew) * factor) / ((self.scale or 1e-100) * np.sqrt(factor)))
+        return np.asarray(
+            (y[:, None] - abs(self.skew) * factor) / ((self.scale or 1e-100) * np.sqrt(factor))
+        )
 
     def _probabilities(self, y: Floats) -> tuple[Floats, Floats]:
         """P(Y > y) and P(Y ≤ y), each accurate where it is tiny."""
@@ -133,7 +146,9 @@ class SkewT(Margin):
         limit = self._least_factor(flat[driven])
 
         def moment(power: float) -> Floats:
-            return np.asarray(half**power * special.poch(half, -power) * special.gammainc(half - power, limit))
+            return np.asarray(
+                half**power * special.poch(half, -power) * special.gammainc(half - power, limit)
+            )
 
         beyond = abs(self.skew) * moment(1) + self.scale * _NORMAL_NODES * moment(0.5)
         result[driven] = (beyond - flat[driven, None] * moment(0)) @ _NORMAL_WEIGHTS
@@ -141,5 +156,7 @@ class SkewT(Margin):
         factor, masses = self.mixing
         shortfall = StandardLaw().stop_loss(-self._scores(flat[~driven]).clip(-40, None))
         spread = (self.scale or 1e-100) * np.sqrt(factor)
-        result[~driven] = shortfall @ (masses * spread) + abs(self.mean - self.location) - flat[~driven]
+        result[~driven] = (
+            shortfall @ (masses * spread) + abs(self.mean - self.location) - flat[~driven]
+        )
         return np.maximum(result, 0).reshape(np.shape(y))

@@ -37,7 +37,9 @@ FAMILIES = {
     "t": Family("Student t", _shaped(stats.t)),
     "pareto": Family("Pareto", _shaped(stats.lomax)),
     "lognormal": Family("Log-normal", _shaped(stats.lognorm)),
-    "exponential": Family("Exponential", lambda spec: stats.expon(spec.location, spec.scale), False),
+    "exponential": Family(
+        "Exponential", lambda spec: stats.expon(spec.location, spec.scale), False
+    ),
     "gamma": Family("Gamma", _shaped(stats.gamma)),
     "skew_t": Family("Skew-t", lambda s: SkewT(s.shape or 0, s.location, s.skew, s.scale)),
 }
@@ -77,7 +79,9 @@ def _build(spec: MarginSpec, row: str) -> Margin:
     if family.has_shape and (spec.shape is None or not least <= spec.shape <= most):
         raise InputError(f"The {family.label} law in {row} needs a shape from {least} to {most:,}.")
     if spec.skew and spec.family != "skew_t":
-        raise InputError(f"The {family.label} law in {row} takes no skew. Set it to 0, or use skew-t.")
+        raise InputError(
+            f"The {family.label} law in {row} takes no skew. Set it to 0, or use skew-t."
+        )
     margin = as_margin(family.build(spec))
     margin.name = f"The {family.label} margin in {row}"
     return margin

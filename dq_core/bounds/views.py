@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from dq_core.bounds import factor, moments
-from dq_core.bounds.margin import Comonotonic, Margin
+from dq_core.bounds.margin import Comonotonic
 from dq_core.bounds.marginal import dq_bounds, marginal_bounds
 from dq_core.bounds.rearrangement import Search
 from dq_core.bounds.result import Bounds
 from dq_core.bounds.skew_t import SkewT
+from dq_core.bounds.specs import MarginSpec, build_margins
 from dq_core.checks import Losses, Weights, weighted_losses
 from dq_core.errors import InputError
 from dq_core.measures.indices import diversification_quotient, ratio
@@ -46,7 +47,9 @@ class PortfolioRanges(NamedTuple):
     at_stake: float
 
 
-def portfolio_ranges(losses: Losses, alpha: float = 0.05, weights: Weights = None) -> PortfolioRanges:
+def portfolio_ranges(
+    losses: Losses, alpha: float = 0.05, weights: Weights = None
+) -> PortfolioRanges:
     """Keep each holding's own losses, and let them be paired in any order."""
     parts = weighted_losses(losses, weights)
     if parts.shape[1] < 2:
@@ -65,8 +68,41 @@ def portfolio_ranges(losses: Losses, alpha: float = 0.05, weights: Weights = Non
     return PortfolioRanges(table, dq_table, float(saving), float(np.clip(at_stake, 0, 1)))
 
 
+class KnownRanges(NamedTuple):
+    """What the sum's standard deviation, and its scale given a factor, can be.
+
+    The `usual` values are those of uncorrelated parts, or None where there is no such thing.
+    """
+
+    sd: tuple[float, float]
+    usual_sd: float | None
+    scale: tuple[float, float] = (0, 0)
+    usual_scale: float | None = None
+
+
+def known_ranges(specs: Sequence[MarginSpec], search: Search) -> KnownRanges:
+    laws = build_margins(specs)
+    feasible = moments.feasible_sd(laws, search.n_points, search.seed)
+    apart = float(np.sqrt(sum(law.variance for law in laws)))
+    found = KnownRanges(feasible, float(np.clip(apart, *feasible)) if np.isfinite(apart) else None)
+    if not factor.shares_factor(laws):
+        return found
+    skewed = [law for law in laws if isinstance(law, SkewT)]
+    return found._replace(
+        scale=factor.scale_range(skewed), usual_scale=factor.factor_sum(skewed).scale
+    )
+
+
+def no_mean_note(specs: Sequence[MarginSpec]) -> str | None:
+    """Why only VaR can be bounded, if that is so."""
+    lacking = next((law for law in build_margins(specs) if not np.isfinite(law.mean)), None)
+    return lacking and (
+        f"{lacking.name} has no finite mean, so ES and expectiles do not exist. Only VaR is bounded."
+    )
+
+
 def nested_ranges(
-    laws: list[Margin],
+    specs: Sequence[MarginSpec],
     alpha: float,
     measure: str,
     search: Search,
@@ -74,7 +110,10 @@ def nested_ranges(
     scale: float | None = None,
 ) -> pd.DataFrame:
     """A row per state of knowledge: the margins, their sum's `sd`, a factor, and its `scale`."""
-    plain = marginal_bounds(laws, alpha, measure, search.n_points, search.discretisation, search.seed)
+    laws = build_margins(specs)
+    plain = marginal_bounds(
+        laws, alpha, measure, search.n_points, search.discretisation, search.seed
+    )
     rows = {"Margins only": _row(plain)}
     if sd is not None:
         tighter = moments.narrowed(plain, laws, sd, alpha, measure, search)
@@ -90,8 +129,9 @@ def nested_ranges(
     return pd.DataFrame.from_dict(rows, orient="index").dropna(axis=1, how="all")
 
 
-def dq_ranges(laws: list[Margin], alpha: float, search: Search) -> pd.DataFrame:
+def dq_ranges(specs: Sequence[MarginSpec], alpha: float, search: Search) -> pd.DataFrame:
     """The range of each DQ that has one."""
+    laws = build_margins(specs)
     rows = {
         DQ_LABELS[f"dq_{name}"]: _row(dq_bounds(laws, alpha, name, search.n_points, search.seed))
         for name, measure in MEASURES.items()
@@ -101,9 +141,14 @@ def dq_ranges(laws: list[Margin], alpha: float, search: Search) -> pd.DataFrame:
 
 
 def sd_curve(
-    laws: list[Margin], alpha: float, measure: str, search: Search, progress: Progress = silent
+    specs: Sequence[MarginSpec],
+    alpha: float,
+    measure: str,
+    search: Search,
+    progress: Progress = silent,
 ) -> pd.DataFrame:
     """Against the sum's standard deviation: the `moment` bound, what is `attained`, and `margins`."""
+    laws = build_margins(specs)
     least, most = moments.feasible_sd(laws, search.n_points, search.seed)
     moments.check_sd(least if np.isfinite(least) else 0, (least, most))
     plain = marginal_bounds(laws, alpha, measure, search.n_points, seed=search.seed)
@@ -119,20 +164,26 @@ def sd_curve(
 
 
 def spread_curve(
-    law: Margin,
+    spec: MarginSpec,
     search: Search,
     sizes: Sequence[int] = (2, 3, 4, 6, 8, 12),
     progress: Progress = silent,
 ) -> pd.DataFrame:
     """Worst less best for copies of one margin, per copy, at `COMPARABLE_LEVELS`."""
+    [law] = build_margins([spec])
     levels = {n: a for n, a in COMPARABLE_LEVELS.items() if np.isfinite(law.mean) or n == "var"}
     rows = []
     for done, size in enumerate(sizes):
         progress(done, len(sizes), "Rearranging")
-        rows.append({
-            name: marginal_bounds([law] * size, alpha, name, search.n_points, seed=search.seed).spread / size
-            for name, alpha in levels.items()
-        })
+        rows.append(
+            {
+                name: marginal_bounds(
+                    [law] * size, alpha, name, search.n_points, seed=search.seed
+                ).spread
+                / size
+                for name, alpha in levels.items()
+            }
+        )
     return pd.DataFrame(rows, pd.Index(sizes, name="risks"))
 
 

@@ -83,7 +83,9 @@ def band(low: "pd.Series[float]", high: "pd.Series[float]", colour: str) -> list
     ]
 
 
-def markers(x: ArrayLike, y: ArrayLike, name: str, colour: str, symbol: str = "circle", size: int = 11) -> Part:
+def markers(
+    x: ArrayLike, y: ArrayLike, name: str, colour: str, symbol: str = "circle", size: int = 11
+) -> Part:
     drawn = {"color": colour, "size": size, "symbol": symbol}
     trace = {"type": "scatter", "mode": "markers", "name": safe(name), "marker": drawn}
     return trace | {"x": points(x), "y": points(y)}
@@ -130,7 +132,13 @@ def figure(traces: Iterable[Part], x: Axis, y: Axis, height: int = 400, **layout
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1},
         "showlegend": sum(trace.get("showlegend", True) for trace in data) > 1,
-        "legend": {"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "traceorder": "normal"},
+        "legend": {
+            "orientation": "h",
+            "x": 0,
+            "y": 1.02,
+            "yanchor": "bottom",
+            "traceorder": "normal",
+        },
         "xaxis": x.layout(),
         "yaxis": y.layout(),
     }
@@ -162,4 +170,10 @@ def every_tick(n_categories: int) -> Part:
     """Layout that names every bar, in smaller type when there are many."""
     if n_categories <= 12:
         return {}
-    return {"xaxis": {"dtick": 1, "tickangle": -90, "tickfont": {"size": 10 if n_categories > 25 else 12}}}
+    return {
+        "xaxis": {
+            "dtick": 1,
+            "tickangle": -90,
+            "tickfont": {"size": 10 if n_categories > 25 else 12},
+        }
+    }

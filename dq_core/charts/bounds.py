@@ -9,7 +9,9 @@ from dq_core.charts.style import GREY, RED, VIOLET, Pen, faint, pen
 from dq_core.measures.registry import MEASURES
 
 
-def range_chart(title: str, reading: str, ranges: pd.DataFrame, measures: list[str], x: Axis, y: str) -> Chart:
+def range_chart(
+    title: str, reading: str, ranges: pd.DataFrame, measures: list[str], x: Axis, y: str
+) -> Chart:
     """A bar from `best` to `worst` per row, in its measure's colour, with what was seen on it."""
     names = base.points(ranges.index.str.replace(" and ", "\nand "))
     names = [name.replace("\n", "<br>") for name in names]
@@ -24,18 +26,29 @@ def range_chart(title: str, reading: str, ranges: pd.DataFrame, measures: list[s
             "x": (ranges["worst"] - ranges["best"]).to_numpy(float),
             "customdata": ranges[["best", "worst"]].to_numpy(float),
             "hovertemplate": "%{customdata[0]:.4g} to %{customdata[1]:.4g}<extra></extra>",
-            "marker": {"color": [faint(each, 0.5) for each in colours], "line": {"color": colours, "width": 1.5}},
+            "marker": {
+                "color": [faint(each, 0.5) for each in colours],
+                "line": {"color": colours, "width": 1.5},
+            },
             "width": 0.55,
             "showlegend": False,
         }
     ]
     for column, symbol in (("observed", "diamond"), ("attained", "circle")):
         if column in ranges and ranges[column].notna().any():
-            found = base.markers(ranges[column].to_numpy(float), [], RANGE_LABELS[column], RED, symbol, 14)
+            found = base.markers(
+                ranges[column].to_numpy(float), [], RANGE_LABELS[column], RED, symbol, 14
+            )
             traces.append(found | {"y": names})
-    layout = {"hovermode": "closest", "yaxis": {"autorange": "reversed"}, "showlegend": len(traces) > 1}
+    layout = {
+        "hovermode": "closest",
+        "yaxis": {"autorange": "reversed"},
+        "showlegend": len(traces) > 1,
+    }
     drawn = base.figure(traces, x, Axis(y, "category"), 130 + 55 * len(ranges), **layout)
-    return Chart(title, reading, drawn, ranges.dropna(axis=1, how="all").rename(columns=RANGE_LABELS))
+    return Chart(
+        title, reading, drawn, ranges.dropna(axis=1, how="all").rename(columns=RANGE_LABELS)
+    )
 
 
 def sd_chart(curve: pd.DataFrame, measure: str) -> Chart:

@@ -31,7 +31,9 @@ def effect_chart(effects: pd.DataFrame, column: str, measure: str) -> Chart:
 def candidates_chart(ranking: pd.DataFrame, position: float, measure: str) -> Chart:
     """The result of `rank_candidates`."""
     title = f"Putting {position:.0%} into a stock that is not held"
-    reading = "The longest bar below zero helps most. This looks back; it does not forecast returns."
+    reading = (
+        "The longest bar below zero helps most. This looks back; it does not forecast returns."
+    )
     return _change_chart(title, reading, ranking["change"], measure, Axis("Candidate", "category"))
 
 
@@ -40,15 +42,37 @@ def pair_charts(quotients: pd.DataFrame, losses: pd.DataFrame, measure: str) -> 
 
     def chart(title: str, reading: str, table: pd.DataFrame, **scale: float) -> Chart:
         trace = base.heat(table, ".2f", _GOOD_TO_BAD, **scale)
-        ticks = {"dtick": 1, "tickfont": {"size": 9 if len(table) > 20 else 12}} if len(table) <= 25 else {}
-        layout = {"xaxis": ticks, "yaxis": {"autorange": "reversed"} | ticks, "hovermode": "closest"}
+        ticks = (
+            {"dtick": 1, "tickfont": {"size": 9 if len(table) > 20 else 12}}
+            if len(table) <= 25
+            else {}
+        )
+        layout = {
+            "xaxis": ticks,
+            "yaxis": {"autorange": "reversed"} | ticks,
+            "hovermode": "closest",
+        }
         height = 360 if len(table) <= 12 else 520
-        return Chart(title, reading, base.figure([trace], _HOLDING, _HOLDING, height, **layout), table)
+        return Chart(
+            title, reading, base.figure([trace], _HOLDING, _HOLDING, height, **layout), table
+        )
 
     title = f"{DQ_LABELS[f'dq_{measure}']} of each pair"
     return (
-        chart(title, "Blue pairs diversify each other in the tail, and red ones do not.", quotients, zmin=0, zmax=1),
-        chart("Correlation of each pair", "This weighs all days alike, calm or not.", losses.corr(), zmin=-1, zmax=1),
+        chart(
+            title,
+            "Blue pairs diversify each other in the tail, and red ones do not.",
+            quotients,
+            zmin=0,
+            zmax=1,
+        ),
+        chart(
+            "Correlation of each pair",
+            "This weighs all days alike, calm or not.",
+            losses.corr(),
+            zmin=-1,
+            zmax=1,
+        ),
     )
 
 
@@ -73,7 +97,9 @@ def coverage_chart(coverage: pd.DataFrame, short: list[str]) -> Chart:
     return Chart("History of each asset", reading, drawn, coverage.rename(columns=str.capitalize))
 
 
-def _change_chart(title: str, reading: str, changes: "pd.Series[float]", measure: str, x: Axis) -> Chart:
+def _change_chart(
+    title: str, reading: str, changes: "pd.Series[float]", measure: str, x: Axis
+) -> Chart:
     label, ranked = f"Change in {DQ_LABELS[f'dq_{measure}']}", changes.sort_values(kind="stable")
     shown = ranked
     if len(ranked) > MOST_SHOWN:

@@ -39,6 +39,7 @@ def rolling_chart(
     bands: pd.DataFrame | None = None,
     crises: bool = True,
     top: float | None = None,
+    height: int = 350,
 ) -> Chart:
     """Columns of `rolling_indices`. `bands` come from `rolling_intervals`; `top` fixes the axis."""
     reading = "DQ of 1 means that pooling gains nothing, and 0 that it removes the tail risk."
@@ -53,10 +54,16 @@ def rolling_chart(
         layout["yaxis"] = {"range": [0, 1.05 * top]}
     y = DQ if set(names) <= DQ_LABELS.keys() else INDEX
     title = f"Diversification over time, α = {alpha:g}"
-    chart = line_chart(title, reading, rolling, index_lines(names), DATE, y, shaded, **layout)
+    chart = line_chart(
+        title, reading, rolling, index_lines(names), DATE, y, shaded, height=height, **layout
+    )
     if bands is None:
         return chart
-    ends = {f"{name}_{end}": f"{label}, {end}" for name, label in DQ_LABELS.items() for end in ("low", "high")}
+    ends = {
+        f"{name}_{end}": f"{label}, {end}"
+        for name, label in DQ_LABELS.items()
+        for end in ("low", "high")
+    }
     return replace(chart, data=chart.data.join(bands.rename(columns=ends)))
 
 
@@ -66,17 +73,21 @@ def side_by_side(
     """A `rolling_chart` per level, all on the same scale."""
     finite = [table[list(names)].replace(float("inf"), 0) for _, table in tables]
     top = max(float(table.max().max()) for table in finite) or 1.0
-    return [rolling_chart(table, alpha, names, None, crises, top) for alpha, table in tables]
+    return [rolling_chart(table, alpha, names, None, crises, top, 420) for alpha, table in tables]
 
 
-def portfolios_chart(rolling: Mapping[str, pd.DataFrame], measure: str, crises: bool = True) -> Chart:
+def portfolios_chart(
+    rolling: Mapping[str, pd.DataFrame], measure: str, crises: bool = True
+) -> Chart:
     """One DQ of several portfolios."""
     index = f"dq_{measure}"
     table = pd.concat({name: each[index] for name, each in rolling.items()}, axis=1, sort=True)
     lines = {name: (name, nth_pen(number)) for number, name in enumerate(rolling)}
     reading = "The lowest line is the best diversified portfolio at that date."
     layout = _crises(table.index) if crises else {}
-    chart = line_chart(f"{DQ_LABELS[index]} by portfolio", reading, table, lines, DATE, DQ, **layout)
+    chart = line_chart(
+        f"{DQ_LABELS[index]} by portfolio", reading, table, lines, DATE, DQ, **layout
+    )
     chart.figure.update_traces(connectgaps=True)  # portfolios may keep different holidays
     return chart
 
@@ -85,17 +96,23 @@ def models_chart(rolling: Mapping[str, pd.DataFrame], measure: str, crises: bool
     """One DQ under each model type."""
     index = f"dq_{measure}"
     table = pd.DataFrame({model: each[index] for model, each in rolling.items()})
-    lines = {model: (MODELS[model], pen(index if model == "empirical" else model)) for model in rolling}
+    lines = {
+        model: (MODELS[model], pen(index if model == "empirical" else model)) for model in rolling
+    }
     reading = "A model below the empirical line promises more diversification than the data show."
     layout = _crises(table.index) if crises else {}
-    return line_chart(f"{DQ_LABELS[index]} by model type", reading, table, lines, DATE, DQ, **layout)
+    return line_chart(
+        f"{DQ_LABELS[index]} by model type", reading, table, lines, DATE, DQ, **layout
+    )
 
 
 def level_chart(by_level: pd.DataFrame, alpha: float) -> Chart:
     """The result of `dq_by_level`."""
     reading = "Further left is deeper in the tail. The dotted line is the chosen α."
     lines = index_lines(list(DQ_LABELS))
-    return line_chart("DQ against α", reading, by_level, lines, LEVEL, DQ, shapes=[base.rule(alpha)])
+    return line_chart(
+        "DQ against α", reading, by_level, lines, LEVEL, DQ, shapes=[base.rule(alpha)]
+    )
 
 
 def gap_chart(risk: PooledRisk, in_money: bool = False) -> Chart:
@@ -119,12 +136,16 @@ def gap_chart(risk: PooledRisk, in_money: bool = False) -> Chart:
     )
     x = Axis("Risk level", numbers=".0%", from_zero=True)
     title = "Two ways to spend the gain from pooling"
-    return line_chart(title, reading, table, lines, x, loss_axis(noun, in_money), on_top=gaps, hovermode="closest")
+    return line_chart(
+        title, reading, table, lines, x, loss_axis(noun, in_money), on_top=gaps, hovermode="closest"
+    )
 
 
 def loss_axis(what: str, in_money: bool) -> Axis:
     """An axis for losses, which are shares of the portfolio unless the data are amounts."""
-    return Axis(f"{what} (money)") if in_money else Axis(f"{what} (% of the portfolio)", numbers=".0%")
+    return (
+        Axis(f"{what} (money)") if in_money else Axis(f"{what} (% of the portfolio)", numbers=".0%")
+    )
 
 
 def _crises(dates: pd.Index) -> dict[str, list[Part]]:

@@ -27,7 +27,9 @@ _SHOCKS = {
 _LIMIT = ("Limit as α → 0", Pen(GREY, "dot"))
 
 
-def elliptical_charts(curve: pd.DataFrame, mark: float | None, marked: str = "your setting") -> list[Chart]:
+def elliptical_charts(
+    curve: pd.DataFrame, mark: float | None, marked: str = "your setting"
+) -> list[Chart]:
     """The normal and the t half of an `elliptical_curve`, on one scale, with a line at `mark`."""
     lines = index_lines(list(DQ_LABELS)) | {"dr": ("DR", pen("dr_sd")), "limit": _LIMIT}
     readings = {
@@ -38,7 +40,15 @@ def elliptical_charts(curve: pd.DataFrame, mark: float | None, marked: str = "yo
     x = _AXES[str(curve.index.name)]
     pointer = "" if mark is None else f" The upright line is {marked}."
     return [
-        line_chart(f"{MODELS[model]} model", reading + pointer, pd.DataFrame(curve[model]), lines, x, INDEX, **layout)
+        line_chart(
+            f"{MODELS[model]} model",
+            reading + pointer,
+            pd.DataFrame(curve[model]),
+            lines,
+            x,
+            INDEX,
+            **layout,
+        )
         for model, reading in readings.items()
     ]
 
@@ -50,7 +60,9 @@ def tail_fit_chart(table: pd.DataFrame, in_money: bool = False) -> Chart:
     reading = "A line below the dots makes large losses look rarer than they were."
     x, y = loss_axis("Loss", in_money), Axis("Chance of a larger loss (log scale)", "log", ".0%")
     span = {"range": [np.log10(table["empirical"].min()) - 1, -0.5]}
-    chart = line_chart("How each model fits the tail", reading, table, lines, x, y, [observed], yaxis=span)
+    chart = line_chart(
+        "How each model fits the tail", reading, table, lines, x, y, [observed], yaxis=span
+    )
     chart.data["Observed"] = table["empirical"].to_numpy()
     return chart
 
@@ -107,7 +119,9 @@ def small_sample_chart(experiment: pd.DataFrame, measure: str) -> Chart:
         height=340,
         yaxis={"range": [-0.02, 1.05 * max(1, experiment["high"].max())]},
     )
-    chart.data[["5% point", "95% point", "Standard error"]] = table[["low", "high", "error"]].to_numpy()
+    chart.data[["5% point", "95% point", "Standard error"]] = table[
+        ["low", "high", "error"]
+    ].to_numpy()
     return chart
 
 
@@ -120,22 +134,34 @@ def large_portfolio_chart(curve: pd.DataFrame, measure: str, bound: float | None
     }
     reading = "Independent assets drive DQ to 0. A shared correlation leaves a floor."
     table = curve.assign(bound=np.nan if bound is None else bound)
-    return line_chart(f"{DQ_LABELS[f'dq_{measure}']} as assets are added", reading, table, lines, _ASSETS, DQ)
+    return line_chart(
+        f"{DQ_LABELS[f'dq_{measure}']} as assets are added", reading, table, lines, _ASSETS, DQ
+    )
 
 
 def extreme_chart(scenarios: pd.DataFrame, title: str, reading: str) -> Chart:
     """One table of `extreme_dependence`."""
     table = scenarios.T.rename(index=lambda i: i + 1, columns=lambda i: i + 1)
-    trace = base.heat(table, ".0f", (BLUE, "rgba(138,143,152,0.15)", RED), showscale=False, zmin=-1, zmax=1)
+    trace = base.heat(
+        table, ".0f", (BLUE, "rgba(138,143,152,0.15)", RED), showscale=False, zmin=-1, zmax=1
+    )
     axes = Axis("Scenario", "category"), Axis("Asset", "category")
-    layout = {"hovermode": "closest", "xaxis": {"dtick": 4, "tickangle": 0}, "yaxis": {"autorange": "reversed"}}
-    return Chart(title, reading, base.figure([trace], *axes, 260, **layout), table.rename_axis("Asset"))
+    layout = {
+        "hovermode": "closest",
+        "xaxis": {"dtick": 4, "tickangle": 0},
+        "yaxis": {"autorange": "reversed"},
+    }
+    return Chart(
+        title, reading, base.figure([trace], *axes, 260, **layout), table.rename_axis("Asset")
+    )
 
 
 def convergence_chart(curve: pd.DataFrame, limit: float) -> Chart:
     lines = index_lines(list(DQ_LABELS)) | {"limit": _LIMIT}
     reading = "Deep in the tail, on the left, all three measures agree on one number."
-    return line_chart("DQ closing in on its limit", reading, curve.assign(limit=limit), lines, _LOG_LEVEL, DQ)
+    return line_chart(
+        "DQ closing in on its limit", reading, curve.assign(limit=limit), lines, _LOG_LEVEL, DQ
+    )
 
 
 def limit_chart(curve: "pd.Series[float]", best: float | None) -> Chart:
@@ -144,7 +170,9 @@ def limit_chart(curve: "pd.Series[float]", best: float | None) -> Chart:
         reading += " The upright line is the first asset's weight in the best portfolio."
     marks = [] if best is None else [base.rule(best)]
     lines = {"limit": (_LIMIT[0], Pen(BLUE))}
-    return line_chart("The limit against the weights", reading, curve.to_frame(), lines, _WEIGHT, DQ, shapes=marks)
+    return line_chart(
+        "The limit against the weights", reading, curve.to_frame(), lines, _WEIGHT, DQ, shapes=marks
+    )
 
 
 def hill_chart(estimates: pd.DataFrame, chosen: int) -> Chart:

@@ -18,7 +18,9 @@ _WEIGHT = Axis("Weight", numbers=".0%")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
-def weights_chart(current: "pd.Series[float]", proposals: pd.DataFrame, labels: Mapping[str, str]) -> Chart:
+def weights_chart(
+    current: "pd.Series[float]", proposals: pd.DataFrame, labels: Mapping[str, str]
+) -> Chart:
     """The current weights beside those of each strategy, a column of `proposals` each."""
     table = proposals.rename(columns=labels).rename(index=str)
     table.insert(0, "Current", current.to_numpy())
@@ -29,7 +31,9 @@ def weights_chart(current: "pd.Series[float]", proposals: pd.DataFrame, labels: 
     reading = "The gap between the pale bar and a coloured one is the trade."
     if len(table) > MOST_SHOWN:
         reading += f" The {MOST_SHOWN} largest positions are drawn."
-    drawn = base.figure(traces, Axis("Asset", "category"), _WEIGHT, 360, **base.every_tick(len(shown)))
+    drawn = base.figure(
+        traces, Axis("Asset", "category"), _WEIGHT, 360, **base.every_tick(len(shown))
+    )
     return Chart("Current and proposed weights", reading, drawn, table.rename_axis("Asset"))
 
 
@@ -41,7 +45,9 @@ def frontier_chart(frontier: Frontier, in_money: bool = False) -> Chart:
     ray = pd.Series([0, reach * excesses[0] / cushions[0]], [0, reach])
     extras = [
         base.line(ray, "Tangent from the origin", Pen(GREY, "dot")),
-        base.markers(cushions[:1], excesses[:1], f"Best: DQ = {quotients[0]:.2f}", BLUE, "star", 15),
+        base.markers(
+            cushions[:1], excesses[:1], f"Best: DQ = {quotients[0]:.2f}", BLUE, "star", 15
+        ),
         base.markers(cushions[1:], excesses[1:], f"Current: DQ = {quotients[1]:.2f}", RED),
     ]
     unit, numbers = ("money", "") if in_money else ("% of the portfolio", ".0%")
@@ -75,7 +81,9 @@ def yearly_chart(result: Backtest) -> Chart:
     traces = [base.bars(table[name], *lines[name]) for name in table]
     drawn = base.figure(traces, Axis("Year", "category"), Axis("Return", numbers=".0%"), 340)
     reading = "The first and the last bar may cover only part of a year."
-    return Chart("Returns by year", reading, drawn, table.rename(columns=result.labels).rename_axis("Year"))
+    return Chart(
+        "Returns by year", reading, drawn, table.rename(columns=result.labels).rename_axis("Year")
+    )
 
 
 def concentration_chart(result: Backtest) -> Chart:
@@ -84,7 +92,9 @@ def concentration_chart(result: Backtest) -> Chart:
     x = Axis("Number of largest positions", numbers="d")
     y = Axis("Cumulative weight", numbers=".0%", from_zero=True)
     ticks = {"dtick": 1} if len(table) <= 12 else {}
-    return line_chart("Sorted cumulative weights", reading, table, _lines(result), x, y, height=340, xaxis=ticks)
+    return line_chart(
+        "Sorted cumulative weights", reading, table, _lines(result), x, y, height=340, xaxis=ticks
+    )
 
 
 def history_chart(result: Backtest, strategy: str) -> Chart:

@@ -59,7 +59,9 @@ def periods_per_year(dates: pd.Index) -> int:
         raise InputError("This needs at least two dated rows. Load prices or returns with dates.")
     gap = float(np.median((dates[1:] - dates[:-1]).days))
     if gap < 4:
-        return 365 if np.mean(dates.dayofweek >= 5) > 0.22 and dates.dayofweek.nunique() == 7 else 252
+        return (
+            365 if np.mean(dates.dayofweek >= 5) > 0.22 and dates.dayofweek.nunique() == 7 else 252
+        )
     return min((52, 12, 4, 1), key=lambda periods: abs(np.log(gap * periods / 365)))
 
 

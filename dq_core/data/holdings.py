@@ -85,7 +85,9 @@ def _read_rows(grid: Grid, header: int, columns: dict[str, int], decimal: str | 
     tickers = grid.block(rows, [columns["ticker"]])
     has_size = matches(grid.block(rows, [columns[unit]]), LOOKS_NUMERIC)
     # Totals are no holdings, and neither are the notes below the last size.
-    is_holding = ~matches(tickers, "|(?:grand )?total|sum") & (rows <= rows[has_size].max(initial=-1))
+    is_holding = ~matches(tickers, "|(?:grand )?total|sum") & (
+        rows <= rows[has_size].max(initial=-1)
+    )
     rows, names = rows[is_holding], tickers.filter(is_holding).to_pylist()
     if not names:
         raise DataError("The table has headings but no holdings. Add a row per ticker.")
@@ -113,7 +115,9 @@ def parse_sizes(text: str) -> dict[str, float]:
     {'XOM': 30.0, 'AAPL': 1250.5, 'Acme Inc': -20.0}
     """
     names, numbers = [], []
-    entries = [each.strip() for each in re.split(r"[;\n]|(?<!\d),|,(?!\d{3}(?![\d.]*[A-Za-z]))", text)]
+    entries = [
+        each.strip() for each in re.split(r"[;\n]|(?<!\d),|,(?!\d{3}(?![\d.]*[A-Za-z]))", text)
+    ]
     entries = list(filter(None, entries))
     if not any(re.search(r"[\s:=]\W?[\d.,]+%?$", entry) for entry in entries):
         return dict.fromkeys(entries, 1.0)

@@ -44,7 +44,9 @@ def moment_indices(rows: Floats, members: Floats) -> dict[str, Floats]:
     }
 
 
-def elliptical_indices(dr_sd: ArrayLike, alpha: ArrayLike, df: ArrayLike | None) -> dict[str, Floats]:
+def elliptical_indices(
+    dr_sd: ArrayLike, alpha: ArrayLike, df: ArrayLike | None
+) -> dict[str, Floats]:
     """DQ and DR of a centred normal or t model, which depend on the data only through `dr_sd`."""
     law, k = StandardLaw(df), np.maximum(ratio(1, dr_sd), 1)
     result = {}

@@ -26,7 +26,8 @@ def expectile(samples: Samples, alpha: float) -> Floats:
     tilt, weight = 1 - 2 * alpha, alpha * samples.size
     pull = alpha * samples.total
     cut = samples.cut(
-        lambda loss, number, total, pull: tilt * total + pull < (tilt * number + weight) * loss, pull
+        lambda loss, number, total, pull: tilt * total + pull < (tilt * number + weight) * loss,
+        pull,
     )
     gap = tilt * cut.excess_over(cut.loss) + pull - weight * cut.loss
     return cut.loss + gap / (tilt * cut.number + weight)

@@ -68,7 +68,10 @@ def pooled_risk(
 ) -> PooledRisk:
     """The picture behind DQ. Normal and t models are centred, so their risks exclude the mean."""
     family, alpha = get_measure(measure), check_alpha(alpha, 0.5)
-    components, nu = weighted_losses(losses, weights).to_numpy(), model_df(losses, weights, model, df)
+    components, nu = (
+        weighted_losses(losses, weights).to_numpy(),
+        model_df(losses, weights, model, df),
+    )
     levels = np.union1d(np.linspace(0, min(2 * alpha, 0.5), 61)[1:], [alpha])
     if model == "empirical":
         pooled = SortedSamples(components.sum(axis=1))

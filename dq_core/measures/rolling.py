@@ -1,7 +1,6 @@
 """Every index over a moving window. The value dated t uses the losses up to and including t."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,15 +14,12 @@ from dq_core.checks import (
     check_alpha,
     check_number,
     check_window,
-    look_up,
     loss_table,
     weighted_losses,
 )
 from dq_core.errors import InputError
 from dq_core.measures.batch import elliptical_indices, empirical_indices, moment_indices
-from dq_core.measures.indices import ratio
-from dq_core.measures.registry import INDEX_LABELS, MEASURES, check_model
-from dq_core.measures.standard import StandardLaw
+from dq_core.measures.registry import INDEX_LABELS, check_model
 from dq_core.measures.student_fit import fit_df
 
 # Windows this close together share nearly all their rows, and so share one sort.

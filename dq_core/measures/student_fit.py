@@ -32,7 +32,9 @@ def fit_df(samples: Floats) -> Floats:
         z = (scaled[moving] - location[moving, None]) / scale[:, None]
         shift, stretch, step = _scoring_step(z, tail[moving])
         # Data that are far from any t law make full steps overshoot back and forth.
-        damping[moving] *= np.where(step * last_step[moving] < -0.5 * last_step[moving] ** 2, 0.6, 1)
+        damping[moving] *= np.where(
+            step * last_step[moving] < -0.5 * last_step[moving] ** 2, 0.6, 1
+        )
         last_step[moving] = step
         location[moving] += shift * scale
         log_scale[moving] += stretch * damping[moving]

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from dq_core.checks import Floats, check_alpha, check_alphas, look_up
-from dq_core.measures.registry import MEASURES
+from dq_core.measures.registry import MEASURES, MODELS
 from dq_core.measures.standard import StandardLaw
 from dq_core.models.discrete import bernoulli_dq
 from dq_core.models.dispersions import least_correlation, pooling_gain, structured_k
@@ -21,7 +21,7 @@ from dq_core.models.independent import (
     independent_t_dq,
     independent_t_dr,
 )
-from dq_core.models.regular_variation import TailModel
+from dq_core.models.regular_variation import TailModel, hill_estimates
 
 AXES = {"alpha": "α", "df": "ν", "correlation": "Correlation", "n_assets": "Number of assets"}
 N_POINTS = 100
@@ -81,10 +81,28 @@ def elliptical_curve(
         grid = np.linspace(max(least_correlation(name, n_assets), -0.95), 1, N_POINTS)
         settings["k"] = [structured_k(name, n_assets, each) for each in grid.tolist()]
     else:
-        sizes = np.unique(np.geomspace(2, max(100, n_assets), N_POINTS).round().astype(int)).tolist()
+        sizes = np.unique(
+            np.geomspace(2, max(100, n_assets), N_POINTS).round().astype(int)
+        ).tolist()
         grid = np.array([n for n in sizes if correlation >= least_correlation(name, n) - 1e-12])
         settings["k"] = [structured_k(name, each, correlation) for each in grid.tolist()]
-    return elliptical_table(**settings, comparable=comparable).set_axis(pd.Index(grid, name=against))
+    return elliptical_table(**settings, comparable=comparable).set_axis(
+        pd.Index(grid, name=against)
+    )
+
+
+def level_table(alpha: float, df: float) -> pd.DataFrame:
+    """Each measure's comparable level and the PELVE, a row per model that has a mean."""
+    laws = {MODELS["normal"]: None} | ({MODELS["t"]: df} if df > 1 else {})
+    rows = {
+        label: {
+            f"{each.noun} level": comparable_level(alpha, name, nu)
+            for name, each in MEASURES.items()
+        }
+        for label, nu in laws.items()
+    }
+    table = pd.DataFrame(rows).T.rename_axis("Model")
+    return table.assign(PELVE=table["ES level"] / alpha)
 
 
 def two_asset_curve(
@@ -98,7 +116,9 @@ def two_asset_curve(
     dispersion = np.array([[1, link], [link, scale_ratio**2]])
     best = float(elliptical_weights(dispersion)[0]) if correlation < 1 else 0.5
     grid = np.union1d(np.linspace(0, 1, N_POINTS + 1), [best])
-    table = elliptical_table([pooling_gain(dispersion, [w, 1 - w]) for w in grid], alpha, df, comparable)
+    table = elliptical_table(
+        [pooling_gain(dispersion, [w, 1 - w]) for w in grid], alpha, df, comparable
+    )
     return table.set_axis(pd.Index(grid, name="weight")), best
 
 
@@ -136,13 +156,19 @@ def bernoulli_curve(n_assets: int, probability: float) -> pd.DataFrame:
     return pd.DataFrame(columns, levels)
 
 
-def large_portfolio_curve(correlation: float, alpha: float, df: float, measure: str) -> pd.DataFrame:
+def large_portfolio_curve(
+    correlation: float, alpha: float, df: float, measure: str
+) -> pd.DataFrame:
     """DQ against the number of assets: equicorrelated `normal` and `common`, and `independent` t."""
     sizes = np.unique(np.geomspace(2, 1000, 60).round().astype(int))
-    table = elliptical_table([structured_k("equal", n, correlation) for n in sizes.tolist()], alpha, df)
+    table = elliptical_table(
+        [structured_k("equal", n, correlation) for n in sizes.tolist()], alpha, df
+    )
     alone = independent_t_dq(sizes, df, alpha, measure) if _exists(measure, df) else np.nan
     columns = {"normal": table["normal", f"dq_{measure}"], "common": table["t", f"dq_{measure}"]}
-    return pd.DataFrame(columns).assign(independent=alone).set_axis(pd.Index(sizes, name="n_assets"))
+    return (
+        pd.DataFrame(columns).assign(independent=alone).set_axis(pd.Index(sizes, name="n_assets"))
+    )
 
 
 def convergence_curve(model: int | ArrayLike, df: float) -> tuple[pd.DataFrame, float]:
@@ -161,6 +187,11 @@ def limit_curve(model: TailModel) -> "pd.Series[float]":
     grid, n_others = np.linspace(0, 1, N_POINTS + 1), model.directions.shape[1] - 1
     limits = [model.limit([w, *[(1 - w) / n_others] * n_others]) for w in grid]
     return pd.Series(limits, pd.Index(grid, name="weight"), name="limit")
+
+
+def hill_curve(losses: pd.DataFrame, chosen: int) -> pd.DataFrame:
+    """`hill_estimates` far enough to judge the `chosen` number of extreme days."""
+    return hill_estimates(losses, max(chosen, min(4 * chosen, len(losses) // 5)))
 
 
 def _exists(measure: str, df: ArrayLike) -> np.ndarray:

@@ -43,7 +43,9 @@ def bernoulli_dq(
     if not 0 < check_number(probability, "The default probability") < 1:
         raise InputError(f"The default probability is {probability:g}. Give one between 0 and 1.")
     own_risk = family.risk(_binomial(1, probability), check_alpha(alpha))
-    return float(family.quotient(_binomial(n_assets, probability), np.full(n_assets, own_risk), alpha))
+    return float(
+        family.quotient(_binomial(n_assets, probability), np.full(n_assets, own_risk), alpha)
+    )
 
 
 def extreme_dependence(n_assets: int, n_scenarios: int = 20) -> dict[str, pd.DataFrame]:

@@ -52,7 +52,9 @@ def elliptical_weights(dispersion: ArrayLike | pd.DataFrame) -> "pd.Series[float
     if not scales.all():
         raise InputError("An asset has no variance, and would win trivially. Remove it.")
     correlation, region = matrix / np.outer(scales, scales), Constraints().region(assets)
-    weights = solve_quadratic(correlation, np.zeros(len(assets)), region, np.ones(len(assets))) / scales
+    weights = (
+        solve_quadratic(correlation, np.zeros(len(assets)), region, np.ones(len(assets))) / scales
+    )
     return pd.Series(weights / weights.sum(), assets)
 
 
@@ -64,7 +66,9 @@ def exchangeable_bound(
     It is rσ² / (α(rσ² + ρ²)) for normal or t margins, whatever the dependence.
     """
     if measure not in ("var", "es"):
-        raise InputError(f"The bound holds for var and es, not for {measure!r}. Choose one of them.")
+        raise InputError(
+            f"The bound holds for var and es, not for {measure!r}. Choose one of them."
+        )
     if not 0 <= check_number(correlation, "The correlation") <= 1:
         raise InputError(
             f"Ever more assets cannot all have a correlation of {correlation:g}. Choose 0 to 1."

@@ -66,7 +66,9 @@ def compare_fits(
     return table.rename(index=MODELS)
 
 
-def tail_fit(losses: Losses, fits: dict[str, EllipticalFit], weights: Weights = None) -> pd.DataFrame:
+def tail_fit(
+    losses: Losses, fits: dict[str, EllipticalFit], weights: Weights = None
+) -> pd.DataFrame:
     """For the worst fifth of pooled losses, the observed and each fit's chance of one as large."""
     table = loss_table(losses)
     vector = weight_vector(weights, table.columns)
@@ -74,7 +76,9 @@ def tail_fit(losses: Losses, fits: dict[str, EllipticalFit], weights: Weights = 
     columns = {"empirical": (np.arange(len(worst)) + 0.5) / len(table)}
     for name, fit in fits.items():
         scale = np.sqrt(vector @ fit.dispersion.to_numpy() @ vector)
-        columns[name] = StandardLaw(fit.df).survival((worst - fit.location.to_numpy() @ vector) / scale)
+        columns[name] = StandardLaw(fit.df).survival(
+            (worst - fit.location.to_numpy() @ vector) / scale
+        )
     return pd.DataFrame(columns, pd.Index(worst, name="loss"))
 
 

@@ -62,7 +62,9 @@ def check_loadings(loadings: ArrayLike) -> Floats:
     except (TypeError, ValueError) as error:
         raise InputError("The loadings need rows of equal length, with only numbers.") from error
     if matrix.ndim != 2 or len(matrix) < 2 or not np.isfinite(matrix).all():
-        raise InputError("The loadings need a row of finite numbers for each of two or more assets.")
+        raise InputError(
+            "The loadings need a row of finite numbers for each of two or more assets."
+        )
     if not matrix.any(axis=1).all():
         raise InputError("A row of the loadings is all zero, so that asset has no risk. Remove it.")
     return matrix

@@ -50,7 +50,9 @@ class TailModel:
     def of_factors(cls, loadings: ArrayLike, tail_index: float) -> Self:
         """X = AZ for independent, symmetric factors: one factor at a time is extreme."""
         columns = check_loadings(loadings).T
-        return cls(tail_index, pd.DataFrame(np.vstack([columns, -columns])), np.ones(2 * len(columns)))
+        return cls(
+            tail_index, pd.DataFrame(np.vstack([columns, -columns])), np.ones(2 * len(columns))
+        )
 
     @classmethod
     def estimate(cls, losses: Losses, n_extremes: int) -> Self:
@@ -92,7 +94,12 @@ class TailModel:
 
         start, options = np.full(len(own), 1 / len(own)), {"ftol": 1e-15, "gtol": 1e-9}
         found = optimize.minimize(
-            objective, start, jac=True, method="L-BFGS-B", bounds=[(0, 1e6)] * len(own), options=options
+            objective,
+            start,
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(0, 1e6)] * len(own),
+            options=options,
         )
         if found.status == 1:
             raise SolverError("The search for the lowest limit did not settle. Use fewer assets.")

@@ -54,7 +54,10 @@ def simulate_index(
 ) -> Estimate:
     """DQ, or DR for `index="dr"`, of equally weighted draws. The error comes from 20 batches."""
     family, alpha = get_measure(measure), check_alpha(alpha)
-    generator, size = np.random.default_rng(seed), check_count(n_draws, "The draws", 2000) // _BATCHES
+    generator, size = (
+        np.random.default_rng(seed),
+        check_count(n_draws, "The draws", 2000) // _BATCHES,
+    )
     pooled, own_risks = np.empty((size, _BATCHES)), []
     for batch in range(_BATCHES):
         progress(batch, _BATCHES, "Drawing")
@@ -118,5 +121,7 @@ def small_sample_experiment(
             rows[name, correlation] = [found.mean(), error, *np.quantile(found, [0.05, 0.95])]
     table = pd.DataFrame(rows, ["mean", "error", "low", "high"]).T.sort_index()
     k = np.array([structured_k("equal", n_assets, each) for each in sorted(set(grid.tolist()))])
-    truth = [MEASURES[name].elliptical_quotient(StandardLaw(df), k, alpha) for name in sorted(MEASURES)]
+    truth = [
+        MEASURES[name].elliptical_quotient(StandardLaw(df), k, alpha) for name in sorted(MEASURES)
+    ]
     return table.assign(true=np.concatenate(truth)).rename_axis(["measure", "correlation"])

@@ -111,8 +111,13 @@ class TSum:
         raise SolverError("The tail of the sum did not settle. Use a larger α or ν.")
 
     def _tail(self, x: ArrayLike, wanted: ArrayLike = True) -> _Tail:
-        x, df, bell, heavy, wanted = np.broadcast_arrays(x, self._df, self._bell, self._heavy, wanted)
-        terms = [np.broadcast_to(each, (*x.shape, each.shape[-1])) for each in (self._counts, self._scales)]
+        x, df, bell, heavy, wanted = np.broadcast_arrays(
+            x, self._df, self._bell, self._heavy, wanted
+        )
+        terms = [
+            np.broadcast_to(each, (*x.shape, each.shape[-1]))
+            for each in (self._counts, self._scales)
+        ]
         columns = [each[wanted][:, None] for each in (x, df, bell, heavy)]
         result = np.zeros((3, *x.shape))
         result[:, wanted] = _invert(*columns, *(each[wanted][:, None] for each in terms))
@@ -147,8 +152,12 @@ def _invert(
     # A tiny angle is lost in the complex value, so it is taken from Im φ, which is a Bessel J.
     log_size = order * np.log(z / 2) - special.gammaln(order) - single.real
     sine = np.pi * special.jv(order, z) * np.exp(log_size)
-    angle = (counts * np.where(np.abs(sine) < 0.5, np.arcsin(sine.clip(-1, 1)), single.imag)).sum(-1)
-    on_axis = np.exp((counts * single.real).sum(-1) - axis * x) * np.sin(angle) * depth * _AXIS_WEIGHTS
+    angle = (counts * np.where(np.abs(sine) < 0.5, np.arcsin(sine.clip(-1, 1)), single.imag)).sum(
+        -1
+    )
+    on_axis = (
+        np.exp((counts * single.real).sum(-1) - axis * x) * np.sin(angle) * depth * _AXIS_WEIGHTS
+    )
 
     reach = turn / (1 + np.sqrt(turn * x))
     ray = turn + reach * _RAY
@@ -170,7 +179,9 @@ def _invert(
 def _log_phi(order: Floats, z: NDArray[np.number]) -> NDArray[np.complex128]:
     """ln of 2·K(z)·(z/2)^order / Γ(order), by its series where K overflows."""
     with np.errstate(all="ignore"):
-        size = np.log(2 * special.kve(order, z)) - z + order * np.log(z / 2) - special.gammaln(order)
+        size = (
+            np.log(2 * special.kve(order, z)) - z + order * np.log(z / 2) - special.gammaln(order)
+        )
         square = z * z / (4 * np.maximum(order - 1, 1))
         series = -square + square**2 / (2 * np.maximum(order - 2, 1))
     logs = np.where(np.isfinite(size), size, series)

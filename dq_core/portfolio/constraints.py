@@ -92,7 +92,9 @@ class Constraints:
         caps = {g: cap for g, cap in self.caps().items() if g in map(self.groups.get, assets)}
         rows = [[self.groups.get(asset) == group for asset in assets] for group in caps]
         members = np.array(rows, dtype=float).reshape(len(caps), len(assets))
-        region = Region(self.min_weight, self.max_weight, members, np.array([*caps.values()], float))
+        region = Region(
+            self.min_weight, self.max_weight, members, np.array([*caps.values()], float)
+        )
         if not region.is_simplex:
             self._check_room(region, list(caps))
         if self.min_return is None or returns is None:

@@ -47,7 +47,9 @@ def expectile_frontier(
     inside = np.linspace(1e-7, 1 - 1e-7, check_count(n_points, "The number of points", least=2))
     best = least_dq_expectile(problem).weights
     portfolios = [best] + [
-        linear.solved(problem, linear.tail_solver(problem, excess, 0, np.array([total, room]), (1, m)))
+        linear.solved(
+            problem, linear.tail_solver(problem, excess, 0, np.array([total, room]), (1, m))
+        )
         for m in ends[0] + (ends[1] - ends[0]) * inside
     ]
     daily = excess @ np.transpose(portfolios) * problem.scale
@@ -72,7 +74,9 @@ def compare_weights(
     df: float | None = None,
 ) -> pd.DataFrame:
     """Every index, with a row per named portfolio."""
-    rows = {name: sample_indices(losses, alpha, each, model, df) for name, each in portfolios.items()}
+    rows = {
+        name: sample_indices(losses, alpha, each, model, df) for name, each in portfolios.items()
+    }
     return pd.DataFrame(rows).T
 
 

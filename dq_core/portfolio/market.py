@@ -33,7 +33,9 @@ class Market:
         self._reopening = self.dates.searchsorted(self.dates + _LONGEST_HOLIDAY, side="right")
         self.last_prices = table.ffill().to_numpy()
         # Assets by rows, so that a window is one slice of each.
-        self._daily_losses = np.ascontiguousarray((1 - self.last_prices[1:] / self.last_prices[:-1]).T)
+        self._daily_losses = np.ascontiguousarray(
+            (1 - self.last_prices[1:] / self.last_prices[:-1]).T
+        )
         self.rebalances = self._schedule(start, plan.rebalance)
 
     def tradable(self, row: int) -> NDArray[np.bool_]:
@@ -50,7 +52,9 @@ class Market:
                 return assets, self._losses(shared[-self.window - 1 :], assets)
             assets = np.delete(assets, self._seen[row, assets].argmin())
 
-    def losses_around(self, row: int, assets: NDArray[np.intp], n_after: int) -> tuple[Floats, Floats]:
+    def losses_around(
+        self, row: int, assets: NDArray[np.intp], n_after: int
+    ) -> tuple[Floats, Floats]:
         """The assets' window up to this close, and as many as `n_after` losses that followed."""
         shared = self._shared_rows(assets, len(self.dates))
         split = int(np.searchsorted(shared, row, side="right"))
@@ -63,7 +67,11 @@ class Market:
 
     def _shared_rows(self, assets: NDArray[np.intp], stop: int) -> NDArray[np.intp]:
         gappy = assets[~self._complete[assets]]
-        return np.flatnonzero(self._present[:stop, gappy].all(axis=1)) if gappy.size else np.arange(stop)
+        return (
+            np.flatnonzero(self._present[:stop, gappy].all(axis=1))
+            if gappy.size
+            else np.arange(stop)
+        )
 
     def _losses(self, rows: NDArray[np.intp], assets: NDArray[np.intp]) -> Floats:
         if len(rows) and rows[-1] - rows[0] == len(rows) - 1:

@@ -73,7 +73,9 @@ def optimize(
         value = rule.score(risky, weights[kept])
     all_notes = [*solution.notes, *sample_notes(strategy, alpha, len(table), model)]
     labelled = pd.Series(weights, table.columns, name=strategy)
-    return Optimum(strategy, labelled, value, solution.status, solution.tied, solution.gap, all_notes)
+    return Optimum(
+        strategy, labelled, value, solution.status, solution.tied, solution.gap, all_notes
+    )
 
 
 def make_problem(

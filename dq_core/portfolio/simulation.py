@@ -14,6 +14,7 @@ from dq_core.portfolio.optimize import choose_weights, sample_notes
 from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.problem import Problem, Solution
 from dq_core.portfolio.strategies import get_strategy
+from dq_core.progress import Progress, silent
 
 # The DQ realised after a rebalance is measured on this many rows, or the window if that is shorter.
 _HORIZON = 250
@@ -36,7 +37,9 @@ class Run:
     notes: list[str]
 
 
-def run_strategy(prices: pd.DataFrame, strategy: str, plan: Plan) -> Run:
+def run_strategy(
+    prices: pd.DataFrame, strategy: str, plan: Plan, progress: Progress = silent
+) -> Run:
     """Simulate one strategy. Wealth on a rebalancing date is net of that date's costs."""
     rule, market = get_strategy(strategy), Market(prices, plan)
     if not rule.benchmark:
@@ -50,6 +53,7 @@ def run_strategy(prices: pd.DataFrame, strategy: str, plan: Plan) -> Run:
     market_notes, notes = [], sample_notes(strategy, plan.alpha, plan.window, plan.model)
     for number, (row, stop) in enumerate(zip(rows, [*rows[1:], len(wealth) - 1], strict=True)):
         day = days[number]
+        progress(number, len(rows), day)
         assets, losses = market.window_before(row)
         if number:
             market_notes += [f"{day}: {text}" for text in _changes(market, row, members, assets)]

@@ -68,7 +68,12 @@ STRATEGIES = {
         "Equal weight", _equal, "DQ on expectiles", _dq("expectile"), benchmark=True
     ),
     "buy_and_hold": Strategy(
-        "Buy and hold", _equal, "DQ on expectiles", _dq("expectile"), benchmark=True, rebalanced=False
+        "Buy and hold",
+        _equal,
+        "DQ on expectiles",
+        _dq("expectile"),
+        benchmark=True,
+        rebalanced=False,
     ),
 }
 

@@ -65,7 +65,9 @@ def sweep(
         raise InputError("The grid is empty. Give at least one α and one window.")
     plan = plan or Plan()
     plans = {cell: replace(plan, alpha=cell.alpha, window=cell.window) for cell in grid}
-    start = check_day(plan.start, "The start") if plan.start else _common_start(prices, plan, windows)
+    start = (
+        check_day(plan.start, "The start") if plan.start else _common_start(prices, plan, windows)
+    )
     tasks = {cell: (cell.strategy, replace(plans[cell], start=start)) for cell in grid}
     saved = CellStore(store, prices)
     results = {cell: found for cell in grid if (found := saved.load(*tasks[cell]))}

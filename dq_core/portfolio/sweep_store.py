@@ -37,7 +37,9 @@ class CellStore:
             stored = json.loads(self._read(name))
             version, values = stored["format_version"], stored["statistics"]
             if version <= FORMAT_VERSION:
-                numbers = {key: float("nan" if values[key] is None else values[key]) for key in STATISTICS}
+                numbers = {
+                    key: float("nan" if values[key] is None else values[key]) for key in STATISTICS
+                }
                 return CellResult(numbers, list(stored["notes"]))
         except (OSError, KeyError, ValueError, TypeError):
             return None
@@ -47,7 +49,9 @@ class CellStore:
 
     def save(self, strategy: str, plan: Plan, result: CellResult) -> None:
         settings = self._settings(strategy, plan)
-        values = {key: each if math.isfinite(each) else None for key, each in result.statistics.items()}
+        values = {
+            key: each if math.isfinite(each) else None for key, each in result.statistics.items()
+        }
         stored = {
             "format_version": FORMAT_VERSION,
             "settings": settings,

@@ -54,7 +54,10 @@ def _on_processes(
 
 
 def _on_cluster(
-    function: Callable[[Any, Any], Result], shared: object, tasks: Mapping[Key, object], address: str
+    function: Callable[[Any, Any], Result],
+    shared: object,
+    tasks: Mapping[Key, object],
+    address: str,
 ) -> Iterator[tuple[Key, Result | BaseException]]:
     try:
         import distributed
@@ -75,7 +78,9 @@ def _on_cluster(
         except TimeoutError as error:
             raise InputError(f"The cluster at {address} has no workers. Start one.") from error
         [remote] = client.scatter([shared], broadcast=True, hash=False)
-        futures = {client.submit(function, remote, task, pure=False): key for key, task in tasks.items()}
+        futures = {
+            client.submit(function, remote, task, pure=False): key for key, task in tasks.items()
+        }
         for future in dask.as_completed(futures, loop=client.loop):
             try:
                 outcome = future.result()

@@ -52,7 +52,11 @@ def build_report(case: Case, progress: Progress = silent) -> Report:
     """Sum up a case. A section that its data cannot support says why instead."""
     found = words.headline(case)
     sections = [_summary(case, found)]
-    for title, build in (("What drives it", _drivers), ("What could help", _candidates), ("Backtest", _backtest)):
+    for title, build in (
+        ("What drives it", _drivers),
+        ("What could help", _candidates),
+        ("Backtest", _backtest),
+    ):
         try:
             sections.append(build(title, case, progress))
         except InputError as error:
@@ -75,8 +79,12 @@ def _summary(case: Case, found: words.Headline) -> Section:
         trend = indices.rolling_chart(case.rolling(), study.alpha)
     else:
         trend = indices.level_chart(dq_by_level(case.latest, None, *model), study.alpha)
-    gaps = indices.gap_chart(pooled_risk(case.latest, study.alpha, "expectile", *model), case.data.in_money)
-    return Section("Summary", [each for each in paragraphs if each], [tables.indices_table(found), trend, gaps])
+    gaps = indices.gap_chart(
+        pooled_risk(case.latest, study.alpha, "expectile", *model), case.data.in_money
+    )
+    return Section(
+        "Summary", [each for each in paragraphs if each], [tables.indices_table(found), trend, gaps]
+    )
 
 
 def _drivers(title: str, case: Case, progress: Progress) -> Section:
@@ -92,7 +100,9 @@ def _drivers(title: str, case: Case, progress: Progress) -> Section:
 
 def _candidates(title: str, case: Case, progress: Progress) -> Section:
     losses, _ = case.candidates()
-    ranking: pd.DataFrame = rank_candidates(losses, case.weights, case.study.alpha, position=_POSITION)
+    ranking: pd.DataFrame = rank_candidates(
+        losses, case.weights, case.study.alpha, position=_POSITION
+    )
     if ranking.empty:
         return Section(title, ["Every stock that covers the window is held already."])
     return Section(title, [], [drivers.candidates_chart(ranking, _POSITION, "expectile")])

@@ -6,7 +6,12 @@ import pandas as pd
 
 from dq_core.case import Case
 from dq_core.checks import row_name
-from dq_core.measures.intervals import LEAST_ROWS, Interval, confidence_intervals, difference_intervals
+from dq_core.measures.intervals import (
+    LEAST_ROWS,
+    Interval,
+    confidence_intervals,
+    difference_intervals,
+)
 from dq_core.measures.registry import MODELS
 from dq_core.measures.rolling import sample_indices
 
@@ -65,7 +70,9 @@ def change_sentence(found: Headline) -> str:
     if abs(change.value) < 0.005:
         return "Diversification is much as it was a year earlier."
     direction = "worse" if change.value > 0 else "better"
-    verdict = "by more than chance explains" if change.excludes_zero else "but chance could explain that"
+    verdict = (
+        "by more than chance explains" if change.excludes_zero else "but chance could explain that"
+    )
     return f"Diversification is {direction} than a year earlier, {verdict}."
 
 

@@ -12,7 +12,11 @@ from dq_core.report.content import Report
 from dq_core.version import __version__
 
 _AXIS = {"gridcolor": "#E6E8EC", "zerolinecolor": "#C9CDD4"}
-_LOOK = {"font": {"family": "system-ui, sans-serif", "color": "#1C2430"}, "xaxis": _AXIS, "yaxis": _AXIS}
+_LOOK = {
+    "font": {"family": "system-ui, sans-serif", "color": "#1C2430"},
+    "xaxis": _AXIS,
+    "yaxis": _AXIS,
+}
 
 
 def render_html(report: Report) -> str:

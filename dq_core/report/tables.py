@@ -7,12 +7,14 @@ import pandas as pd
 
 from dq_core.case import Case
 from dq_core.checks import row_name
+from dq_core.data import PriceData
 from dq_core.measures.intervals import Interval
 from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, MODELS
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.plan import CONVENTIONS
 from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
 from dq_core.portfolio.statistics import PERCENT_STATISTICS, STATISTICS
+from dq_core.portfolio.strategies import STRATEGIES
 from dq_core.report.headline import Headline
 from dq_core.version import __version__
 
@@ -39,13 +41,18 @@ class Table:
                 return row_name(value)
             return format(value, self.format_of(column)) if isinstance(value, float) else str(value)
 
-        cells = {str(c): [text(each, str(c)) for each in values] for c, values in self.frame.items()}
+        cells = {
+            str(c): [text(each, str(c)) for each in values] for c, values in self.frame.items()
+        }
         return pd.DataFrame(cells, self.frame.index.map(lambda label: text(label, "")))
 
 
 def indices_table(found: Headline) -> Table:
     ends = {
-        label: pd.Series({f"dq_{name}": getattr(each, end) for name, each in found.intervals.items()}, dtype=float)
+        label: pd.Series(
+            {f"dq_{name}": getattr(each, end) for name, each in found.intervals.items()},
+            dtype=float,
+        )
         for label, end in (("90% interval from", "low"), ("90% interval to", "high"))
     }
     frame = pd.DataFrame({"Today": found.today, **ends, "Change over a year": found.change})
@@ -69,18 +76,29 @@ def by_measure(differences: Mapping[str, Interval]) -> dict[str, Interval]:
 
 
 def effects_table(effects: pd.DataFrame) -> Table:
-    labels = {"weight": "Weight", "one_point_more": "DQ change, one point more", "removed": "DQ change if removed"}
+    labels = {
+        "weight": "Weight",
+        "one_point_more": "DQ change, one point more",
+        "removed": "DQ change if removed",
+    }
     frame = effects.rename(columns=labels).rename_axis("Holding")
     return Table("Holdings", frame, {"Weight": ".1%"}, "+.4f")
 
 
 def candidates_table(ranking: pd.DataFrame) -> Table:
-    frame = ranking.rename(columns={"dq": "DQ with it", "change": "Change"}).rename_axis("Candidate")
+    frame = ranking.rename(columns={"dq": "DQ with it", "change": "Change"}).rename_axis(
+        "Candidate"
+    )
     return Table("Candidates", frame, {"Change": "+.4f"})
 
 
 def days_table(days: pd.DataFrame, in_money: bool) -> Table:
-    labels = {"loss": "Loss", "excess": "Beyond the capital", "share": "Share of all excess", "worst": "Worst holding"}
+    labels = {
+        "loss": "Loss",
+        "excess": "Beyond the capital",
+        "share": "Share of all excess",
+        "worst": "Worst holding",
+    }
     dated = isinstance(days.index, pd.DatetimeIndex)
     frame = days.rename(columns=labels).rename_axis("Date" if dated else "Scenario")
     if not dated:
@@ -105,12 +123,25 @@ def backtest_table(result: Backtest) -> Table:
     return Table("Backtest", frame, formats | {STATISTICS["effective_holdings"]: ".1f"}, ".2f")
 
 
-def coverage_table(coverage: pd.DataFrame, case: Case) -> Table:
+def sweep_table(cells: pd.DataFrame) -> Table:
+    """The main figures of each cell of a sweep."""
+    names = [
+        f"{STRATEGIES[name].label}, α = {alpha:g}, window {window}"
+        for name, alpha, window in cells.index
+    ]
+    frame = cells[["annual_return", "volatility", "sharpe", "max_drawdown"]].rename(
+        columns=STATISTICS
+    )
+    return Table(
+        "Sweep", frame.set_axis(pd.Index(names, name="Cell")), {STATISTICS["sharpe"]: ".2f"}, ".1%"
+    )
+
+
+def coverage_table(coverage: pd.DataFrame, data: PriceData, sectors: dict[str, str]) -> Table:
     frame = coverage.rename(columns=str.capitalize).rename_axis("Asset")
-    if not case.data.is_dated:
+    if not data.is_dated:
         frame = frame.drop(columns=["First", "Last"])
-    sectors = case.data.sectors | dict(case.study.constraints.groups)
-    frame = frame.assign(Sector=frame.index.map(sectors), Currency=frame.index.map(case.data.currencies))
+    frame = frame.assign(Sector=frame.index.map(sectors), Currency=frame.index.map(data.currencies))
     return Table("Coverage", frame.dropna(axis=1, how="all"))
 
 
@@ -124,7 +155,9 @@ def settings_table(case: Case) -> Table:
         "Risk level α": f"{study.alpha:g}",
         "Window": f"{case.window:,} {case.period}s",
         "Model type": MODELS[study.model],
-        "Degrees of freedom ν": (f"{study.df:g}" if study.df else "Fitted") if study.model == "t" else None,
+        "Degrees of freedom ν": (f"{study.df:g}" if study.df else "Fitted")
+        if study.model == "t"
+        else None,
         "Rebalancing": study.rebalance.capitalize(),
         "Trading cost": f"{study.cost_bps:g} basis points",
         "Risk-free rate": f"{study.risk_free:.2%}",
@@ -138,7 +171,9 @@ def settings_table(case: Case) -> Table:
         "dq_var": ("Method for DQ on VaR", VAR_METHODS[tuning.var_method]),
         "omega": (
             "Omega's threshold",
-            f"{tuning.omega_scale:g} × the mean return" if tuning.omega_threshold is None else f"{tuning.omega_threshold:g}",
+            f"{tuning.omega_scale:g} × the mean return"
+            if tuning.omega_threshold is None
+            else f"{tuning.omega_threshold:g}",
         ),
         "markowitz": ("Markowitz's target", f"{tuning.target_return:.1%} a year"),
     }

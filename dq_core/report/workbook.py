@@ -26,7 +26,12 @@ def render_workbook(report: Report) -> bytes:
         _add_sheet(book, Table("Summary and notes", words))
         for section in report.sections:
             for part in section.parts:
-                _add_sheet(book, Table(part.title, part.data, numbers=".4f") if isinstance(part, Chart) else part)
+                _add_sheet(
+                    book,
+                    Table(part.title, part.data, numbers=".4f")
+                    if isinstance(part, Chart)
+                    else part,
+                )
     return content.getvalue()
 
 

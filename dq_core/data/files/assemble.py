@@ -31,7 +31,9 @@ class Values:
     currencies: dict[str, str]
 
 
-def read_values(table: Table, file_asset: str, date_order: str | None, decimal: str | None) -> Values:
+def read_values(
+    table: Table, file_asset: str, date_order: str | None, decimal: str | None
+) -> Values:
     """Choose a column for each asset, and read its numbers and dates."""
     layout = find_layout(table, file_asset)
     notes, warnings = [*table.notes, *layout.notes], list[str]()
@@ -40,11 +42,15 @@ def read_values(table: Table, file_asset: str, date_order: str | None, decimal: 
     if decimal is None:
         decimal = _decimal_of(table, layout)
     notes.append(f"Numbers have a decimal {decimal}.")
-    if used := dict.fromkeys(f"{c.field} ({c.heading or 'no heading'})" for c in columns if c.field):
+    if used := dict.fromkeys(
+        f"{c.field} ({c.heading or 'no heading'})" for c in columns if c.field
+    ):
         notes.append(f"The column used is the {' or the '.join(used)}.")
     is_return = [column.field == "return" for column in columns]
     if any(is_return) and not all(is_return):
-        raise DataError("Some assets have prices and others only returns. Use a file for each kind.")
+        raise DataError(
+            "Some assets have prices and others only returns. Use a file for each kind."
+        )
     numbers, percent = _numbers(table, columns, decimal)
     frame = pd.DataFrame(numbers, columns=[column.asset for column in columns], copy=False)
     owners = _owners(table, layout)
@@ -140,7 +146,9 @@ def _owners(table: Table, layout: Layout) -> "pd.Series[str] | None":
     return owners
 
 
-def _by_date(frame: pd.DataFrame, owners: "pd.Series[str] | None", warnings: list[str]) -> pd.DataFrame:
+def _by_date(
+    frame: pd.DataFrame, owners: "pd.Series[str] | None", warnings: list[str]
+) -> pd.DataFrame:
     """One row per date, oldest first. Of a repeated date the later entry counts."""
     if owners is not None:
         frame = frame.set_index(pd.Index(owners), append=True)

@@ -143,7 +143,9 @@ def _day(year: str, month: str, day: str = "") -> date:
 
 def _from_unix(texts: list[str], notes: list[str]) -> pd.DatetimeIndex:
     stamps = np.array([float(text) for text in texts])
-    moments = pd.DatetimeIndex(pd.to_datetime(np.where(stamps > 1e11, stamps / 1e3, stamps), unit="s"))
+    moments = pd.DatetimeIndex(
+        pd.to_datetime(np.where(stamps > 1e11, stamps / 1e3, stamps), unit="s")
+    )
     notes.append("Dates were read as Unix time.")
     weekdays = set(moments.dayofweek)
     if 6 in weekdays and not weekdays & {4, 5} and (moments.hour >= 10).all():

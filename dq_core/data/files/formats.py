@@ -50,7 +50,9 @@ def load(file: File) -> NamedBytes:
             with path.open("rb") as opened:
                 loaded = NamedBytes(path.name, opened.read(limits.MOST_BYTES + 1))
         except OSError as error:
-            raise DataError(f"{path} cannot be opened: {error.strerror}. Check the path.") from error
+            raise DataError(
+                f"{path} cannot be opened: {error.strerror}. Check the path."
+            ) from error
     elif hasattr(file, "read"):
         content: bytes | str = file.read(limits.MOST_BYTES + 1)
         name = Path(str(getattr(file, "name", "data"))).name

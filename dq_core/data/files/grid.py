@@ -63,7 +63,9 @@ class Grid:
         """The cells of some rows and columns, row after row."""
         down, across = np.asarray(rows, dtype=np.intp)[:, None], np.asarray(columns, dtype=np.intp)
         limits.check_limit(down.size * across.size, limits.MOST_CELLS, "cells")
-        places = np.where(across < self.lengths[down], self.starts[down] + across, len(self.cells) - 1)
+        places = np.where(
+            across < self.lengths[down], self.starts[down] + across, len(self.cells) - 1
+        )
         return self.cells.take(places.ravel())
 
     def filled(self) -> Positions:

@@ -68,7 +68,9 @@ def naming(file_name: str) -> Iterator[None]:
     try:
         yield
     except AmbiguityError as error:
-        raise AmbiguityError(f"{file_name}: {error.question}", error.option, error.choices) from None
+        raise AmbiguityError(
+            f"{file_name}: {error.question}", error.option, error.choices
+        ) from None
     except DataError as error:
         raise DataError(f"{file_name}: {error}") from error
 
@@ -112,7 +114,9 @@ def _combine(parts: list[tuple[str, Values]], source: str) -> PriceData:
             elif part.kind in ("returns", "percent"):
                 frame = kinds.as_fractions(frame, part.kind)
         frames.append(-frame if part.kind == "profits" else frame)
-        forms.add(({"percent": "returns", "profits": "losses"}.get(str(part.kind), part.kind), dated))
+        forms.add(
+            ({"percent": "returns", "profits": "losses"}.get(str(part.kind), part.kind), dated)
+        )
     if len(forms) > 1:
         raise DataError(
             f"The files hold different kinds of values ({source}). "
@@ -146,7 +150,9 @@ def _by_file(remarks: list[tuple[str, str]]) -> list[str]:
 
 def _side_by_side(frames: list[pd.DataFrame], dated: bool, warnings: list[str]) -> pd.DataFrame:
     if not dated and len({len(frame) for frame in frames}) > 1:
-        raise DataError("The files have no dates and differ in length. Put the scenarios in one file.")
+        raise DataError(
+            "The files have no dates and differ in length. Put the scenarios in one file."
+        )
     table = pd.concat(frames, axis=1, sort=True) if len(frames) > 1 else frames[0]
     if (repeated := table.columns[table.columns.duplicated()].unique()).size:
         raise DataError(

@@ -69,7 +69,9 @@ def _date_columns(grid: Grid, rows: Positions) -> list[tuple[int, str]]:
             fits = matches(texts, pattern)
             if fits.sum() < max(2, 0.6 * numbers[column]):
                 continue
-            values = [int(each.split(",")[0].split(".")[0]) for each in texts.filter(fits).to_pylist()]
+            values = [
+                int(each.split(",")[0].split(".")[0]) for each in texts.filter(fits).to_pylist()
+            ]
             steps = np.sign(np.diff(values))
             in_order = abs(steps.sum()) > 0.9 * len(steps)
             is_label = any(fields.meaning(row[0]) in ("counter", "permanent id") for row in top)

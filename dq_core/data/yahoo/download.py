@@ -102,8 +102,7 @@ class _Batch:
                 self.rates[unit] = self.get(f"{unit}{currency}=X")
             except NoPricesError as error:
                 raise DataError(
-                    f"Yahoo Finance has no rate from {unit} to {currency}. "
-                    "Choose another currency."
+                    f"Yahoo Finance has no rate from {unit} to {currency}. Choose another currency."
                 ) from error
         return (closes * self.rates[unit].closes).dropna()
 

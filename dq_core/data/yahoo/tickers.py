@@ -18,7 +18,9 @@ def parse_tickers(tickers: str | Iterable[str]) -> list[str]:
     words = re.split(r"[\s,;]+", text.upper().replace("/", "-"))
     symbols = [re.sub(r"\.([ABC])(?=$|\.)", r"-\1", word) for word in words if word]
     # A symbol becomes part of a URL and of a file name.
-    if odd := [each for each in symbols if not re.fullmatch(r"\^?[A-Z0-9][A-Z0-9.=&-]{0,19}", each)]:
+    if odd := [
+        each for each in symbols if not re.fullmatch(r"\^?[A-Z0-9][A-Z0-9.=&-]{0,19}", each)
+    ]:
         raise InputError(
             f"{list_names(odd)} cannot be a ticker. Use letters and digits, as in AAPL or 7203.T."
         )

@@ -27,7 +27,9 @@ def descend(problem: Problem) -> Solution:
     return Solution(highs.clean_weights(weights), "gradient descent")
 
 
-def _stage(excess: Floats, room: Floats, rounding: float, weights: Floats, region: Region) -> Floats:
+def _stage(
+    excess: Floats, room: Floats, rounding: float, weights: Floats, region: Region
+) -> Floats:
     """Barzilai-Borwein steps on A / B, which rises and falls with DQ = A / (α(2A + B))."""
 
     def evaluate(weights: Floats) -> tuple[float, Floats]:
@@ -44,7 +46,9 @@ def _stage(excess: Floats, room: Floats, rounding: float, weights: Floats, regio
         if slope @ direction > -1e-13:
             break
         # A step may rise above the last value, as long as it stays below the recent worst.
-        while (trial := evaluate(weights + direction))[0] > max(recent[-10:]) + 1e-4 * slope @ direction:
+        while (trial := evaluate(weights + direction))[0] > max(
+            recent[-10:]
+        ) + 1e-4 * slope @ direction:
             direction = direction / 2
             if np.abs(direction).max() < 1e-15:
                 return best[1]

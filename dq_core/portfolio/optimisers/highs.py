@@ -26,10 +26,14 @@ def add_rows(solver: Any, rows: Floats, low: ArrayLike, high: ArrayLike) -> None
     solver.addRows(count, np.full(count, low, float), np.full(count, high, float), *packed(rows))
 
 
-def add_columns(solver: Any, columns: Floats, cost: ArrayLike, low: ArrayLike, high: ArrayLike) -> None:
+def add_columns(
+    solver: Any, columns: Floats, cost: ArrayLike, low: ArrayLike, high: ArrayLike
+) -> None:
     """Add a variable per row of `columns`, which holds its coefficients."""
     count = len(columns)
-    solver.addCols(count, *(np.full(count, each, float) for each in (cost, low, high)), *packed(columns))
+    solver.addCols(
+        count, *(np.full(count, each, float) for each in (cost, low, high)), *packed(columns)
+    )
 
 
 def packed(vectors: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:

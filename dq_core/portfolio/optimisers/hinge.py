@@ -35,7 +35,9 @@ class HingeSolver:
 
     def __init__(self, hinges: Hinges, n_first: int) -> None:
         self.hinges, self.penalties = hinges, hinges.penalties.copy()
-        self._highs = highs.new_solver(presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1)
+        self._highs = highs.new_solver(
+            presolve="off", simplex_scale_strategy=0, simplex_dual_edge_weight_strategy=1
+        )
         self._column = np.full(len(hinges.rows), -1)
         highs.add_rows(self._highs, np.empty((len(hinges.cost), 0)), -hinges.cost, np.inf)
         highs.add_columns(self._highs, -hinges.equalities, -hinges.targets, -np.inf, np.inf)

@@ -40,9 +40,13 @@ def _climb(problem: Problem, shortfall: Floats, weights: Floats) -> Floats:
     best = -np.inf
     while True:
         short = shortfall @ weights > 0
-        slope = shortfall[~short].sum(axis=0) + omega(problem, weights) * shortfall[short].sum(axis=0)
+        slope = shortfall[~short].sum(axis=0) + omega(problem, weights) * shortfall[short].sum(
+            axis=0
+        )
         cost, total = slope - slope.min(), np.ones(problem.n_assets)
-        corner = linear.solved(problem, linear.tail_solver(problem, shortfall[:0], 0, total, cost=cost))
+        corner = linear.solved(
+            problem, linear.tail_solver(problem, shortfall[:0], 0, total, cost=cost)
+        )
         if omega(problem, corner) <= best:
             return weights
         weights, best = corner, omega(problem, corner)

@@ -32,7 +32,9 @@ def markowitz(problem: Problem) -> Solution:
 def solve_quadratic(square: Floats, slope: Floats, region: Region, unit: Floats) -> Floats:
     """Minimise ½ vᵀ·square·v + slope·v with unit·v = 1 and v / Σv in the region."""
     n_assets = len(unit)
-    solver = highs.new_solver(qp_regularization_value=1e-10, qp_iteration_limit=200 * n_assets + 2000)
+    solver = highs.new_solver(
+        qp_regularization_value=1e-10, qp_iteration_limit=200 * n_assets + 2000
+    )
     highs.add_columns(solver, np.empty((n_assets + 1, 0)), np.append(slope, 0), 0, np.inf)
     highs.add_rows(solver, np.array([[*np.ones(n_assets), -1], [*unit, 0]]), [0, 1], [0, 1])
     highs.add_rows(solver, region.cone(), -np.inf, 0)

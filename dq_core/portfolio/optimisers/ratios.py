@@ -41,7 +41,9 @@ def least_dr_expectile(problem: Problem) -> Solution:
     weights, level = problem.holdings, np.inf
     trial = 0.6
     for _ in range(50):
-        solver = linear.tail_solver(problem, losses, -trial, risks, cost=cost, n_first=len(losses) // 4)
+        solver = linear.tail_solver(
+            problem, losses, -trial, risks, cost=cost, n_first=len(losses) // 4
+        )
         weights = linear.solved(problem, solver)
         trial = float(diversification_ratio(problem, weights, "expectile"))
         if trial > level - 1e-12:

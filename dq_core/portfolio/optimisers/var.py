@@ -96,7 +96,9 @@ def _integer_programme(problem: Problem, days: Floats, start: Floats) -> tuple[F
     solver.changeColsIntegrality(n_days, switches, np.ones(n_days, dtype=np.uint8))
     highs.add_rows(solver, np.ones((1, n_assets)), 1, 1)
     highs.add_rows(solver, region.rows, -np.inf, region.limits)
-    highs.add_rows(solver, np.hstack([np.eye(n_assets), -np.eye(n_assets)]), -np.inf, problem.holdings)
+    highs.add_rows(
+        solver, np.hstack([np.eye(n_assets), -np.eye(n_assets)]), -np.inf, problem.holdings
+    )
     big = np.diag(days.max(axis=1))
     highs.add_rows(solver, np.hstack([days, np.zeros_like(days), -big]), -np.inf, 0)
     count = np.r_[np.zeros(2 * n_assets), np.ones(n_days)]

@@ -1,0 +1,1 @@
+"""The front ends of DQ Lab: the dashboard and the command line."""

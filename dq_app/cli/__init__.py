@@ -1,0 +1,20 @@
+"""The `dq` command."""
+
+import sys
+
+from dq_app.cli.commands import app
+from dq_app.cli.output import say
+from dq_core import AmbiguityError, DQError
+
+
+def main() -> None:
+    """Bad input exits with 2 and one message."""
+    try:
+        app()
+    except AmbiguityError as error:
+        flag = "--" + error.option.replace("_", "-")
+        say(f"Error: {error.question} Add {flag} {' or '.join(error.choices)}.")
+        sys.exit(2)
+    except DQError as error:
+        say(f"Error: {error}")
+        sys.exit(2)

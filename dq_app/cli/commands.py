@@ -1,0 +1,176 @@
+"""The commands themselves."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import dq_core as dq
+from dq_app.cli import output
+from dq_app.cli.options import listed, with_case
+from dq_app.site import SITE
+from dq_core.measures.registry import INDEX_LABELS
+from dq_core.portfolio.backtest import HINDSIGHT, run_plan
+from dq_core.portfolio.frontier import trades
+from dq_core.report import proposal, tables
+from dq_core.report.csv_text import to_csv
+from dq_core.storage import write_atomically
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+_ALL = "Data", "Measure", "Optimiser", "Backtest"
+
+
+@app.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[
+        int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free one.")
+    ] = None,
+    address: Annotated[
+        str, typer.Option(help="Anyone who can reach it can use the dashboard.")
+    ] = "localhost",
+    no_browser: Annotated[
+        bool, typer.Option("--no-browser", help="Do not open a browser.")
+    ] = False,
+    debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks in the page.")] = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """How diversified is a portfolio? Without a command, dq opens the dashboard."""
+    if version:
+        print(dq.__version__)
+    elif context.invoked_subcommand is None:
+        from streamlit.web import cli
+
+        flags = [f"--server.address={address}"]
+        flags += [f"--server.port={port}"] * (port is not None)
+        flags += ["--server.headless=true"] * no_browser + [
+            "--client.showErrorDetails=full"
+        ] * debug
+        cli.main(["run", str(SITE / "app.py"), *flags], prog_name="streamlit")
+
+
+@app.command()
+@with_case("Data", "Measure")
+def rolling(case: dq.Case) -> None:
+    """DQ, DR and the loss-gain ratio for every window."""
+    table = case.rolling().rename_axis("date" if case.data.is_dated else "row")
+    output.note([case.sample_note()])
+    output.write(table, tables.Table("", table.rename(columns=INDEX_LABELS)))
+
+
+@app.command()
+@with_case("Data", "Measure", "Optimiser")
+def optimize(
+    case: dq.Case,
+    strategy: Annotated[
+        str, typer.Option(help=f"One of {', '.join(dq.STRATEGIES)}.")
+    ] = "dq_expectile",
+) -> None:
+    """The best weights for the last window, and the trades to reach them."""
+    optimum = case.optimize(strategy)
+    table = trades(case.weights, optimum.weights)
+    output.note([proposal.status_sentence(case, optimum), *optimum.notes])
+    columns = table.rename(columns={"proposed": "weight"})[["weight", "current", "trade"]]
+    output.write(columns.rename_axis("asset"), tables.trades_table(table))
+
+
+@app.command()
+@with_case(*_ALL)
+def backtest(
+    case: dq.Case,
+    wealth: Annotated[
+        Path | None, typer.Option(help="Also write the daily wealth to this CSV file.")
+    ] = None,
+) -> None:
+    """How each strategy would have done."""
+    with output.progress() as progress:
+        result = run_plan(case.prices, case.study.strategies, case.study.plan(), progress)
+    if wealth:
+        write_atomically(wealth, to_csv(result.wealth.rename_axis("date")).encode())
+    output.note(
+        [
+            *result.notes,
+            proposal.backtest_sentence(result),
+            proposal.tie_sentence(result),
+            HINDSIGHT,
+        ]
+    )
+    shown = tables.backtest_table(result).as_text().T.rename_axis("")
+    output.write(result.summary, tables.Table("", shown))
+
+
+@app.command()
+@with_case(*_ALL)
+def report(
+    case: dq.Case,
+    path: Annotated[Path, typer.Option("--output", help="An .html or .xlsx file.")] = Path(
+        "report.html"
+    ),
+    workbook: Annotated[
+        Path | None, typer.Option(help="Also write the tables to this .xlsx file.")
+    ] = None,
+    save_study: Annotated[
+        Path | None, typer.Option(help="Also save these settings as a study.")
+    ] = None,
+) -> None:
+    """One self-contained HTML report, or a workbook with the same tables."""
+    if path.suffix.lower() not in (".html", ".htm", ".xlsx"):
+        raise dq.InputError(f"The output is {path}. Give a name that ends in .html or .xlsx.")
+    with output.progress() as progress:
+        made = dq.report.build_report(case, progress)
+    write_atomically(
+        path, made.to_workbook() if path.suffix.lower() == ".xlsx" else made.to_html().encode()
+    )
+    if workbook:
+        write_atomically(workbook, made.to_workbook())
+    if save_study:
+        case.study.save(save_study)
+    output.say(f"Wrote {', '.join(str(each) for each in (path, workbook, save_study) if each)}.")
+
+
+@app.command()
+@with_case(*_ALL)
+def sweep(
+    case: dq.Case,
+    alphas: Annotated[
+        str | None, typer.Option(help="Default: half, once and twice --alpha.")
+    ] = None,
+    windows: Annotated[str | None, typer.Option(help="Default: half and all of --window.")] = None,
+    store: Annotated[
+        Path, typer.Option(help="Finished cells go here, and a rerun resumes.")
+    ] = Path("dq-sweep"),
+    workers: Annotated[
+        int | None, typer.Option(help="Local processes. Default: one per core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(help="The address of a Dask cluster to use instead.")
+    ] = None,
+) -> None:
+    """A backtest for every α, window and strategy of a grid. Exits with 1 if a cell fails."""
+    study = case.study
+    levels = (
+        listed(alphas, float, "--alphas")
+        if alphas
+        else [study.alpha / 2, study.alpha, min(2 * study.alpha, 0.49)]
+    )
+    sizes = (
+        listed(windows, int, "--windows") if windows else [max(study.window // 2, 2), study.window]
+    )
+    with output.progress() as progress:
+        found = dq.sweep(
+            case.prices,
+            study.strategies,
+            levels,
+            sizes,
+            study.plan(),
+            store,
+            scheduler,
+            workers,
+            progress,
+        )
+    done = f"All {len(found.cells)} cells start on {found.start:%Y-%m-%d}; {found.n_resumed} came from {store}."
+    output.note([*found.notes, done])
+    output.write(found.cells, tables.sweep_table(found.cells))
+    if found.cells["error"].any():
+        raise typer.Exit(1)

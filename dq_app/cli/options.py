@@ -1,0 +1,177 @@
+"""The flags that the commands share, and the case that they describe.
+
+A flag that is left out takes its value from `--study`, or else the library's default.
+"""
+
+import inspect
+import re
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import typer
+
+import dq_core as dq
+from dq_app.cli import output
+from dq_core.data.files.reader import READ_OPTIONS
+from dq_core.data.holdings import parse_sizes
+from dq_core.data.price_data import check_day
+from dq_core.data.yahoo.tickers import parse_tickers
+
+T = TypeVar("T")
+
+# Flags by the panel that they stand in: each with its type and its help.
+PANELS: dict[str, dict[str, tuple[Any, str]]] = {
+    "Data": {
+        "study": (Path, "A saved study. Other flags override it."),
+        "tickers": (str, "The assets to use, with commas between. Default: all."),
+        "yahoo": (bool, "Download the tickers from Yahoo Finance."),
+        "currency": (str, "Convert downloads to this currency, such as USD."),
+        "since": (str, "The first date of prices to use, such as 2012-01-01."),
+        "end": (str, "The last date to use, inclusive."),
+        "values": (str, f"What the files hold: {', '.join(READ_OPTIONS['values'])}."),
+        "date_order": (str, "day-first or month-first."),
+        "decimal": (str, "The decimal mark: point or comma."),
+        "encoding": (str, "The files' text encoding, such as cp1250."),
+        "weights": (str, 'Holdings, typed: "XOM 60, AAPL 40". Default: equal.'),
+        "holdings": (Path, "A file of tickers with weights, amounts or shares, and sectors."),
+    },
+    "Measure": {
+        "alpha": (float, "The small tail level. Default: 0.05."),
+        "window": (int, "Observations per window. Default: 500."),
+        "model": (str, "empirical, normal or t. Default: empirical."),
+        "df": (float, "The t model's degrees of freedom. Default: fitted."),
+    },
+    "Optimiser": {
+        "min_weight": (float, "The least weight, as a fraction."),
+        "max_weight": (float, "The greatest weight, as a fraction."),
+        "group_caps": (str, 'One cap for all sectors, 0.3, or some: "Energy 0.2, Technology 0.3".'),
+        "min_return": (float, "The least expected annual return, as a fraction."),
+        "expectile_method": (str, "lp or gradient."),
+        "var_method": (str, "fast or exact."),
+        "node_limit": (int, "Where the exact VaR method stops. Default: 2000."),
+        "omega_scale": (float, "Omega's threshold, in multiples of the equal-weight mean return."),
+        "omega_threshold": (float, "Omega's threshold, as a return per period."),
+        "target_return": (float, "Markowitz's annual target. Default: 0.1."),
+        "seed": (int, "For the search behind DR on VaR."),
+    },
+    "Backtest": {
+        "strategies": (str, f"With commas between: {', '.join(dq.STRATEGIES)}."),
+        "start": (str, "The first day. Default: as early as the window allows."),
+        "rebalance": (str, "weekly, monthly, quarterly or yearly. Default: monthly."),
+        "cost_bps": (float, "The trading cost, in basis points."),
+        "risk_free": (float, "The annual risk-free rate, as a fraction."),
+        "convention": (str, "For return and volatility: compound or papers."),
+    },
+}
+_FILES = Annotated[
+    list[Path] | None, typer.Argument(help="Price files. Default: the sample.", show_default=False)
+]
+
+
+def with_case(*panels: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command the flags of `panels`, and pass it the resulting case as its first argument."""
+    shared = {"files": _FILES} | {
+        name: Annotated[
+            kind | None,
+            typer.Option(
+                f"--{name.replace('_', '-')}", help=text, rich_help_panel=panel, show_default=False
+            ),
+        ]
+        for panel in panels
+        for name, (kind, text) in PANELS[panel].items()
+    }
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        def run(**flags: Any) -> None:
+            given = {name: value for name in shared if (value := flags.pop(name)) is not None}
+            command(_case(given), **flags)
+
+        own = list(inspect.signature(command).parameters.values())[1:]
+        kind = inspect.Parameter.POSITIONAL_OR_KEYWORD
+        parameters = [
+            inspect.Parameter(name, kind, default=None, annotation=each)
+            for name, each in shared.items()
+        ]
+        run.__signature__ = inspect.Signature(parameters + own)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters + own}
+        run.__name__, run.__doc__ = command.__name__, command.__doc__
+        return run
+
+    return decorate
+
+
+def listed(text: str, kind: Callable[[str], T], flag: str) -> list[T]:
+    """The values of a flag that takes several, with commas or spaces between."""
+    try:
+        return [kind(each) for each in re.split(r"[,\s]+", text.strip()) if each]
+    except ValueError as error:
+        raise dq.InputError(f"{flag} is {text!r}. Give numbers with commas between.") from error
+
+
+def _case(given: dict[str, Any]) -> dq.Case:
+    files = given.pop("files", [])
+    study = _study(given, files)
+    with output.progress() as progress:
+        loaded = dq.load_data(study, files, progress)
+    case = dq.Case(study, loaded)
+    own = study.holdings.sectors if study.holdings else {}
+    known = (
+        loaded.sectors
+        | dict(study.constraints.groups)
+        | dict(zip(loaded.find(list(own)), own.values(), strict=True))
+    )
+    limits = _fields_of(dq.Constraints, given)
+    if "group_caps" in limits:
+        text = limits["group_caps"]
+        is_one = re.fullmatch(r"\d*\.?\d+", text.strip())
+        limits["group_caps"] = float(text) if is_one else parse_sizes(text)
+        limits["groups"] = {name: known[name] for name in case.data.assets if name in known}
+    case = case.changed(constraints=replace(study.constraints, **limits))
+    output.note(case.reading_notes() + case.data_warnings())
+    return case
+
+
+def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
+    study = dq.read_study(given["study"]) if "study" in given else dq.Study()
+    changes = _fields_of(dq.Study, given)
+    if files and given.get("yahoo"):
+        raise dq.InputError("Both files and --yahoo were given. Choose one source.")
+    if files or given.get("yahoo"):
+        changes |= {
+            "source": "files" if files else "yahoo",
+            "files": tuple(file.name for file in files),
+        }
+    is_yahoo = changes.get("source", study.source) == "yahoo"
+    if "currency" in given and not is_yahoo:
+        raise dq.InputError("--currency converts downloads only. Add --yahoo, or leave it out.")
+    for name in changes.keys() & {"since", "start", "end"}:
+        changes[name] = check_day(changes[name], f"--{name}").date()
+    if "strategies" in given:
+        changes["strategies"] = tuple(listed(given["strategies"], str, "--strategies"))
+    if "model" in given and given["model"] != "t":
+        changes.setdefault("df", None)
+    if "holdings" in given and "weights" in given:
+        raise dq.InputError("Both --weights and --holdings were given. Choose one.")
+    if "holdings" in given:
+        changes |= {
+            "holdings": dq.read_holdings(given["holdings"], given.get("decimal")),
+            "tickers": None,
+        }
+    if "weights" in given:
+        changes |= {"holdings": dq.Holdings(parse_sizes(given["weights"])), "tickers": None}
+    if "tickers" in given:
+        # A name from a file may have spaces in it, so commas take precedence.
+        names = [
+            each.strip()
+            for each in re.split("," if "," in given["tickers"] else " ", given["tickers"])
+        ]
+        changes["tickers"] = tuple(parse_tickers(names) if is_yahoo else filter(None, names))
+    reading = {name: given[name] for name in (*READ_OPTIONS, "encoding") if name in given}
+    tuning = replace(study.tuning, **_fields_of(dq.Tuning, given))
+    return replace(study, **changes, read_options=study.read_options | reading, tuning=tuning)
+
+
+def _fields_of(settings: type, given: dict[str, Any]) -> dict[str, Any]:
+    return {each.name: given[each.name] for each in fields(settings) if each.name in given}

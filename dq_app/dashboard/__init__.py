@@ -1,0 +1,1 @@
+"""What the pages share: navigation, settings, the sidebar, caching and display."""

@@ -1,0 +1,142 @@
+"""Sidebar controls for what is measured: stocks, holdings, dates and how files are read."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+import dq_core as dq
+from dq_app.dashboard import settings, show, sources
+from dq_app.dashboard.editors import drop_zone, edit_table
+from dq_core.checks import list_names
+from dq_core.data.holdings import UNITS
+from dq_core.data.presets import SAMPLE_PRESETS, YAHOO_PRESETS
+from dq_core.data.yahoo.tickers import parse_tickers
+
+PRESETS = {"sample": SAMPLE_PRESETS, "yahoo": YAHOO_PRESETS, "files": {}}
+
+_CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "HKD", "INR", "SEK", "BRL")
+
+
+def draw_picker(loaded: dq.PriceData | None) -> None:
+    """The stocks of the chosen source."""
+    source, offered = settings.SOURCE.get(), loaded.assets if loaded else []
+    if source == "sample":
+        options = list(dict.fromkeys(offered + settings.STOCKS.get()))
+        settings.STOCKS.draw(st.multiselect, "Stocks", options=options)
+    elif source == "yahoo":
+        hint = "In any case, with commas, spaces or lines between. Click outside to load."
+        settings.TICKERS.draw(st.text_area, "Tickers", height=80, help=hint)
+    else:
+        drop_zone("Price files", sources.set_uploads, accept_multiple_files=True)
+        if sources.uploads():
+            show.caption(f"Loaded: {list_names([file.name for file in sources.uploads()], 4)}")
+            options = list(dict.fromkeys(offered + settings.COLUMNS.get()))
+            settings.COLUMNS.draw(
+                st.multiselect, "Assets", options=options, placeholder="All of them"
+            )
+    if presets := PRESETS[source]:
+        st.selectbox(
+            "Ready-made set",
+            list(presets),
+            index=None,
+            placeholder="Or take a ready-made set",
+            label_visibility="collapsed",
+            key="preset",
+            on_change=_take_preset,
+        )
+
+
+def draw_holdings(assets: list[str], loaded: dq.PriceData | None, sizes: bool) -> None:
+    """A size and a sector per asset. Without `sizes`, only the sectors."""
+    section = st.expander("Holdings" if sizes else "Sectors", key="holdings", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        unit = settings.UNIT.draw(st.selectbox, "Held in") if sizes else "equal"
+        if loaded and assets:
+            _edit_holdings(assets, loaded, unit)
+        hint = "A table headed Ticker, then Weight, Amount or Shares, and perhaps Sector."
+        drop_zone("Or load a holdings file", partial(_take_holdings, loaded), help=hint)
+
+
+def draw_details(has_calendar: bool, alpha: bool) -> None:
+    """The controls that few need."""
+    section = st.expander(
+        "Dates and more" if has_calendar else "More", key="details", on_change="rerun"
+    )
+    if not section.open:
+        return
+    with section:
+        if has_calendar:
+            since, end = settings.period()
+            since.draw(st.date_input, "First date")
+            end.draw(st.date_input, "Last date", help="Inclusive. Leave it empty for the latest.")
+        if alpha:
+            settings.ALPHA.draw(st.number_input, "Exact α", step=0.005, format="%g")
+        if settings.SOURCE.get() == "yahoo":
+            codes = list(dict.fromkeys(["", *_CURRENCIES, settings.CURRENCY.get()]))
+            settings.CURRENCY.draw(
+                st.selectbox,
+                "Currency",
+                options=codes,
+                format_func=lambda code: code or "As listed",
+            )
+            st.button("Download afresh", on_click=sources.refresh)
+        if settings.SOURCE.get() == "files":
+            labels = {"values": "The numbers are", "date_order": "Dates", "decimal": "Numbers"}
+            for option, each in settings.READING.items():
+                each.draw(st.selectbox, labels[option])
+            settings.ENCODING.draw(st.text_input, "Text encoding", placeholder="Work it out")
+
+
+def _take_preset() -> None:
+    name, st.session_state["preset"] = st.session_state["preset"], None
+    if name:
+        settings.choose_assets(PRESETS[settings.SOURCE.get()][name])
+
+
+def _edit_holdings(assets: list[str], loaded: dq.PriceData, unit: str) -> None:
+    sizes, sectors = settings.sizes(assets), settings.sectors(assets, loaded)
+    frame = pd.DataFrame(
+        {"Asset": assets, "Size": sizes.values(), "Sector": [sectors.get(a, "") for a in assets]}
+    )
+    size = (
+        None
+        if unit == "equal"
+        else st.column_config.NumberColumn(UNITS[unit], min_value=-1e14, max_value=1e14)
+    )
+    edited = edit_table("holdings", frame, disabled=["Asset"], column_config={"Size": size})
+    edited = edited.fillna({"Size": 0.0, "Sector": ""}).set_index("Asset")
+    if edited["Size"].to_dict() != sizes:
+        settings.SIZES.set(
+            settings.SIZES.get() | dict(zip(assets, edited["Size"].tolist(), strict=True))
+        )
+    own = {name: sector for name, sector in settings.OWN_SECTORS.get()}
+    own |= {
+        a: sector
+        for a, sector in zip(assets, edited["Sector"], strict=True)
+        if sector != sectors.get(a, "")
+    }
+    settings.OWN_SECTORS.set([list(pair) for pair in own.items()])
+    if unit != "equal":
+        st.caption("Only the proportions matter. A negative size is a short position.")
+
+
+def _take_holdings(loaded: dq.PriceData | None, files: list[dq.NamedBytes]) -> None:
+    try:
+        holdings = dq.read_holdings(files[0], settings.READING["decimal"].get() or None)
+    except dq.AmbiguityError as error:
+        raise dq.DataError(f"{error.question} Save the sizes without thousands marks.") from error
+    names = list(holdings.sizes)
+    if settings.SOURCE.get() == "yahoo":
+        known = [parse_tickers(name)[0] for name in names]
+    else:
+        known = loaded.find(names) if loaded else names
+    if len(set(known)) < len(known):
+        raise dq.DataError("The file spells one ticker in two ways. Give each holding one row.")
+    renamed = dict(zip(names, known, strict=True))
+    settings.choose_assets(known)
+    settings.UNIT.set(holdings.unit)
+    settings.SIZES.set({renamed[name]: size for name, size in holdings.sizes.items()})
+    settings.OWN_SECTORS.set([[renamed[name], sector] for name, sector in holdings.sectors.items()])

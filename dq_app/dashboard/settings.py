@@ -1,0 +1,232 @@
+"""The settings that several pages share, and how they map to and from a study.
+
+Their keys are part of users' links, and must not change. Percentages are kept as typed: 10 is 10%.
+"""
+
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+import streamlit as st
+
+from dq_app.dashboard import setting
+from dq_core import Constraints, Holdings, PriceData, Study, Tuning
+from dq_core.data.files.reader import READ_OPTIONS
+from dq_core.data.holdings import UNITS
+from dq_core.data.presets import DEFAULT_START, DEFAULT_TICKERS, SECTORS, YAHOO_PRESETS
+from dq_core.data.yahoo.tickers import parse_tickers
+from dq_core.measures.registry import MEASURES, MODELS
+from dq_core.portfolio.plan import CONVENTIONS, REBALANCING
+from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
+from dq_core.portfolio.strategies import STRATEGIES, strategy_label
+from dq_core.study import SOURCES
+
+_STUDY = Study()
+_READ_LABELS = {
+    "": "Work it out",
+    "returns": "Returns as fractions",
+    "percent": "Returns in percent",
+    "losses": "Losses, in money",
+    "profits": "Profits, in money",
+    "point": "Decimal point: 1,234.5",
+    "comma": "Decimal comma: 1.234,5",
+    "day-first": "Day first: 31/01/2024",
+    "month-first": "Month first: 01/31/2024",
+}
+
+SOURCE = setting.choice("source", SOURCES)
+STOCKS = setting.names("stocks", DEFAULT_TICKERS)
+TICKERS = setting.text("tickers", ", ".join(YAHOO_PRESETS["Five sectors"]))
+COLUMNS = setting.names("columns")
+CURRENCY = setting.text("currency")
+READING = {
+    option: setting.choice(
+        option, {key: _READ_LABELS.get(key, key.capitalize()) for key in ("", *keys)}
+    )
+    for option, keys in READ_OPTIONS.items()
+}
+ENCODING = setting.text("encoding")
+SINCE, END = setting.day("since", date.fromisoformat(DEFAULT_START)), setting.day("end")
+FILE_SINCE, FILE_END = setting.day("file_since"), setting.day("file_end")
+
+UNIT = setting.choice("unit", {"equal": "Equal weights"} | UNITS)
+SIZES = setting.numbers_by_name("sizes")
+OWN_SECTORS = setting.rows("sectors", width=2)
+
+ALPHA = setting.number("alpha", _STUDY.alpha)
+WINDOW = setting.number("window", _STUDY.window)
+MODEL = setting.choice("model", MODELS)
+DF = setting.optional_number("df")
+MEASURE = setting.choice("measure", {name: measure.noun for name, measure in MEASURES.items()})
+MODEL_DF = setting.number("nu", 3.0, 0.5, 200)
+
+STRATEGY_LABELS = {name: strategy.label for name, strategy in STRATEGIES.items()}
+STRATEGY_LIST = setting.choices("strategies", STRATEGY_LABELS, _STUDY.strategies)
+START = setting.day("start")
+REBALANCE = setting.choice(
+    "rebalance", {name: name.capitalize() for name in REBALANCING}, _STUDY.rebalance
+)
+COST = setting.number("cost", 0.0, 0, 1000)
+RISK_FREE = setting.number("risk_free", 0.0, -20, 100)
+CONVENTION = setting.choice("convention", CONVENTIONS)
+
+MIN_WEIGHT = setting.number("min_weight", 0.0, 0, 100)
+MAX_WEIGHT = setting.number("max_weight", 100.0, 0, 100)
+MIN_RETURN = setting.optional_number("min_return")
+CAPS = setting.numbers_by_name("caps")
+
+EXPECTILE_METHOD = setting.choice("expectile_method", EXPECTILE_METHODS)
+VAR_METHOD = setting.choice("var_method", VAR_METHODS)
+NODE_LIMIT = setting.number("node_limit", _STUDY.tuning.node_limit)
+OMEGA_SCALE = setting.number("omega_scale", 1.0)
+OMEGA_THRESHOLD = setting.optional_number("omega_threshold")
+TARGET_RETURN = setting.number("target_return", 10.0)
+SEED = setting.number("seed", 0)
+
+
+def period() -> tuple[setting.Setting[date | None], setting.Setting[date | None]]:
+    """Files have dates of their own, so that one which ends before 2012 opens whole."""
+    return (FILE_SINCE, FILE_END) if SOURCE.get() == "files" else (SINCE, END)
+
+
+def read_options() -> dict[str, str]:
+    chosen = {option: each.get() for option, each in READING.items()} | {"encoding": ENCODING.get()}
+    return {option: value for option, value in chosen.items() if value}
+
+
+def chosen_assets(loaded: PriceData) -> list[str]:
+    if SOURCE.get() == "yahoo":
+        return loaded.assets
+    return loaded.find(STOCKS.get() if SOURCE.get() == "sample" else COLUMNS.get() or loaded.assets)
+
+
+def choose_assets(names: list[str]) -> None:
+    if SOURCE.get() == "yahoo":
+        TICKERS.set(", ".join(names))
+    else:
+        (STOCKS if SOURCE.get() == "sample" else COLUMNS).set(names)
+
+
+def sizes(assets: list[str]) -> dict[str, float]:
+    """Each asset's size. Until one is typed they are all equal, and after that a new one has 0."""
+    typed = SIZES.get()
+    start = 0.0 if typed.keys() & set(assets) else round(100 / max(len(assets), 1), 4)
+    return {name: typed.get(name, start) for name in assets}
+
+
+def sectors(assets: list[str], loaded: PriceData) -> dict[str, str]:
+    known = loaded.sectors | {name: sector for name, sector in OWN_SECTORS.get()}
+    return {name: known[name] for name in assets if known.get(name)}
+
+
+def tuning() -> Tuning:
+    return Tuning(
+        EXPECTILE_METHOD.get(),
+        VAR_METHOD.get(),
+        NODE_LIMIT.get(),
+        OMEGA_SCALE.get(),
+        _share(OMEGA_THRESHOLD.get()),
+        _share(TARGET_RETURN.get()) or 0.0,
+        SEED.get(),
+    )
+
+
+def strategy_name(name: str) -> str:
+    """A strategy's label under the current settings."""
+    return strategy_label(name, Tuning(var_method=VAR_METHOD.get()), MODEL.get())
+
+
+def to_study(
+    loaded: PriceData, trading: bool = True, alpha: bool = True, model: bool = True
+) -> Study:
+    """The settings as a study.
+
+    The switches leave out what a page does not show, so that a mistake there cannot stop it.
+    """
+    assets, source, (since, end) = chosen_assets(loaded), SOURCE.get(), period()
+    is_sized = UNIT.get() != "equal" and assets
+    study = Study(
+        source=source,
+        files=tuple(file.name for file in st.session_state["uploads"]) if source == "files" else (),
+        read_options=read_options() if source == "files" else {},
+        currency=(CURRENCY.get() or None) if source == "yahoo" else None,
+        tickers=tuple(parse_tickers(TICKERS.get()) if source == "yahoo" else assets),
+        holdings=Holdings(sizes(assets), UNIT.get()) if is_sized else None,
+        since=since.get(),
+        end=end.get(),
+        alpha=ALPHA.get() if alpha else _STUDY.alpha,
+        window=WINDOW.get(),
+        model=MODEL.get() if model else _STUDY.model,
+        df=DF.get() if model and MODEL.get() == "t" else None,
+    )
+    return _with_trading(study, sectors(assets, loaded)) if trading else study
+
+
+def _with_trading(study: Study, groups: dict[str, str]) -> Study:
+    caps = {
+        group: _share(cap) or 0.0 for group, cap in CAPS.get().items() if group in groups.values()
+    }
+    least, most = _share(MIN_WEIGHT.get()) or 0.0, _share(MAX_WEIGHT.get()) or 0.0
+    return replace(
+        study,
+        strategies=tuple(STRATEGY_LIST.get()),
+        start=START.get(),
+        rebalance=REBALANCE.get(),
+        cost_bps=COST.get(),
+        risk_free=_share(RISK_FREE.get()) or 0.0,
+        convention=CONVENTION.get(),
+        constraints=Constraints(least, most, groups, caps or None, _share(MIN_RETURN.get())),
+        tuning=tuning(),
+    )
+
+
+def from_study(study: Study, all_assets: list[str]) -> None:
+    """Take every setting from a study. `all_assets` stands in where it names none."""
+    holdings, limits, tuned = study.holdings, study.constraints, study.tuning
+    SOURCE.set(study.source)
+    choose_assets(list(study.tickers or (holdings.sizes if holdings else all_assets)))
+    groups = [
+        [name, group]
+        for name, group in limits.groups.items()
+        if SECTORS.get(name) != group or study.source == "files"
+    ]
+    values: list[tuple[setting.Setting[Any], object]] = [
+        (CURRENCY, study.currency or ""),
+        *((each, study.read_options.get(option, "")) for option, each in READING.items()),
+        (ENCODING, study.read_options.get("encoding", "")),
+        *zip(period(), (study.since, study.end), strict=True),
+        (UNIT, holdings.unit if holdings else "equal"),
+        (SIZES, holdings.sizes if holdings else {}),
+        (OWN_SECTORS, groups),
+        (ALPHA, study.alpha),
+        (WINDOW, study.window),
+        (MODEL, study.model),
+        (DF, study.df),
+        (STRATEGY_LIST, list(study.strategies)),
+        (START, study.start),
+        (REBALANCE, study.rebalance),
+        (COST, study.cost_bps),
+        (RISK_FREE, _percent(study.risk_free)),
+        (CONVENTION, study.convention),
+        (MIN_WEIGHT, _percent(limits.min_weight)),
+        (MAX_WEIGHT, _percent(limits.max_weight)),
+        (MIN_RETURN, _percent(limits.min_return)),
+        (CAPS, {group: _percent(cap) for group, cap in limits.caps().items()}),
+        (EXPECTILE_METHOD, tuned.expectile_method),
+        (VAR_METHOD, tuned.var_method),
+        (NODE_LIMIT, tuned.node_limit),
+        (OMEGA_SCALE, tuned.omega_scale),
+        (OMEGA_THRESHOLD, _percent(tuned.omega_threshold)),
+        (TARGET_RETURN, _percent(tuned.target_return)),
+        (SEED, tuned.seed),
+    ]
+    for each, value in values:
+        each.set(value)
+
+
+def _share(percent: float | None) -> float | None:
+    return None if percent is None else round(percent / 100, 14)
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else round(share * 100, 12)

@@ -1,0 +1,138 @@
+"""How pages show charts, tables, notes and progress."""
+
+import re
+import string
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+import pandas as pd
+import streamlit as st
+
+from dq_app.dashboard import setting
+from dq_core.charts.base import Chart
+from dq_core.progress import Progress
+from dq_core.report.csv_text import to_csv
+from dq_core.report.tables import Table
+
+T = TypeVar("T")
+
+# Streamlit turns these into links, icons and arrows even when they are escaped.
+_ACTIVE = re.compile(r"(:(?=//|[\w+-]+[:/])|www(?=\.)|@|[<>~-](?=[>=-]))", re.IGNORECASE)
+_PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
+_MOST_NOTES = 30
+
+
+def plain(text: object) -> str:
+    """Markdown that shows as `text`, whatever a file or a user has put in it."""
+    joined = _ACTIVE.sub("\\1\u2060", " ".join(str(text).split()))
+    return _PUNCTUATION.sub(r"\\\1", joined)
+
+
+def header(title: str, question: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom", gap="small"):
+        st.title(title, anchor=False, width="content")
+        st.caption(question, width="content")
+
+
+def lead(sentence: str) -> None:
+    """The page's answer."""
+    st.markdown(f"#### {plain(sentence)}", anchors=False)
+
+
+def caption(text: str) -> None:
+    st.caption(plain(text))
+
+
+def notes(texts: Iterable[str | None], box: Callable[[str], Any] = st.info) -> None:
+    """One box for all the texts, if there are any."""
+    lines = [plain(text) for text in dict.fromkeys(texts) if text]
+    if len(lines) > _MOST_NOTES:
+        lines[_MOST_NOTES:] = [f"… and {len(lines) - _MOST_NOTES:,} more."]
+    if lines:
+        box(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines))
+
+
+def chart(drawn: Chart) -> None:
+    with st.container(border=True, gap="xsmall"):
+        _heading(drawn.title, drawn.data)
+        st.plotly_chart(
+            drawn.figure,
+            key=f"chart: {drawn.title}",
+            config={"displaylogo": False},
+            alt=drawn.title,
+        )
+        caption(drawn.reading)
+
+
+def charts(drawn: Sequence[Chart], per_row: int = 2) -> None:
+    """Side by side on a wide screen, and one below the other on a phone."""
+    for first in range(0, len(drawn), per_row):
+        for column, each in zip(st.columns(min(per_row, len(drawn))), drawn[first:], strict=False):
+            with column:
+                chart(each)
+
+
+def table(shown: Table, reading: str = "", height: int | None = None) -> None:
+    frame = shown.frame
+    with st.container(border=True, gap="xsmall"):
+        _heading(shown.title, frame)
+        formats = {
+            column: f"{{:{shown.format_of(str(column))}}}"
+            for column in frame.select_dtypes("float").columns
+        } | dict.fromkeys(frame.select_dtypes("datetime").columns, "{:%Y-%m-%d}")
+        dated = isinstance(frame.index, pd.DatetimeIndex)
+        labelled = frame.set_axis(shown.as_text().index) if dated else frame
+        st.dataframe(
+            labelled.style.format(formats, na_rep="–"),
+            height=height or "auto",
+            placeholder="–",
+            alt=shown.title,
+        )  # type: ignore[arg-type]
+        if reading:
+            caption(reading)
+
+
+def view(key: str, views: Mapping[str, tuple[str, T]]) -> T:
+    """Tabs whose choice lives in the URL, from names with a label and content. Returns the chosen
+    content, so that nothing is worked out for the other tabs."""
+    labels = {name: label for name, (label, _) in views.items()}
+    chosen, names = setting.choice(key, labels), {label: name for name, label in labels.items()}
+    state = f"tabs: {key}"
+    if st.session_state.get(state) != labels[chosen.get()]:
+        st.session_state[state] = labels[chosen.get()]
+    st.tabs(list(names), key=state, on_change=lambda: chosen.set(names[st.session_state[state]]))
+    return views[chosen.get()][1]
+
+
+@contextmanager
+def progress(task: str) -> Iterator[Progress]:
+    """A bar for work that reports its steps. Quick work shows nothing."""
+    place, started = st.empty(), time.monotonic()
+
+    def report(done: float, total: int, label: str) -> None:
+        if time.monotonic() - started > 0.3:
+            step = f": {label} ({min(int(done) + 1, total)} of {total})" if label else ""
+            place.progress(done / max(total, 1), plain(task + step))
+
+    try:
+        with st.spinner(plain(task + "…"), show_time=True):
+            yield report
+    finally:
+        place.empty()
+
+
+def _heading(title: str, data: pd.DataFrame) -> None:
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        st.markdown(f"**{plain(title)}**", width="stretch")
+        st.download_button(
+            "CSV",
+            lambda: to_csv(data).encode("utf-8-sig"),
+            file_name=re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-") + ".csv",
+            mime="text/csv",
+            key=f"download: {title}",
+            on_click="ignore",
+            type="tertiary",
+            icon=":material/download:",
+        )

@@ -1,0 +1,166 @@
+"""The sidebar. A page asks for the controls that affect it, and gets the case that they describe."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+import dq_core as dq
+from dq_app.dashboard import data_controls, settings, share, show, sources, trading_controls
+from dq_app.dashboard.cache import cached
+from dq_app.dashboard.setting import Setting
+from dq_core.checks import check_alpha, list_names
+from dq_core.data.alignment import alignment_note
+
+LEVELS = (
+    0.001,
+    0.0025,
+    0.005,
+    0.01,
+    0.02,
+    0.025,
+    0.03,
+    0.04,
+    0.05,
+    0.075,
+    0.1,
+    0.15,
+    0.2,
+    0.25,
+    0.3,
+    0.4,
+)
+
+
+def draw_level(level: Setting[float] = settings.ALPHA, label: str = "Risk level α") -> float:
+    """A slider over the usual levels, and over the current one if that is unusual."""
+    return level.draw(
+        st.select_slider,
+        label,
+        options=sorted({*LEVELS, level.get()}),
+        format_func="{:g}".format,
+        help="How far into the tail to look. 0.05 is about the worst day in twenty.",
+    )
+
+
+def level() -> float:
+    """α alone, for a page that uses no data."""
+    with st.sidebar:
+        return check_alpha(draw_level(), below=0.5)
+
+
+def model_df() -> float:
+    """The tail weight of the model pages' t laws."""
+    steps = (0.5, 1.0, 1.1, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 30.0, 60.0, 200.0)
+    unbounded = replace(settings.MODEL_DF, widget={})
+    return unbounded.draw(
+        st.sidebar.select_slider,
+        "Degrees of freedom ν",
+        options=sorted({*steps, unbounded.get()}),
+        format_func="{:g}".format,
+        help="The lower it is, the heavier the t law's tails. Daily stock returns have about 3 to 5.",
+    )
+
+
+def case(
+    *,
+    alpha: bool = True,
+    window: bool = True,
+    model: bool = True,
+    holdings: bool = True,
+    optimiser: bool = False,
+    backtest: bool = False,
+    warn: bool = True,
+) -> dq.Case:
+    """Draw the controls, then build the case. Every control is drawn even if the data fail."""
+    with st.sidebar:
+        settings.SOURCE.draw(st.segmented_control, "Data source", width="stretch")
+        picker = st.container()
+    loaded, assets, failure = None, [], None
+    try:
+        loaded = sources.load()
+        assets = settings.chosen_assets(loaded)
+    except dq.DQError as error:
+        failure = error
+    has_calendar = loaded is None or loaded.is_dated
+    with picker:
+        data_controls.draw_picker(loaded)
+    with st.sidebar:
+        _draw_method(alpha, window and has_calendar, model)
+        if holdings or optimiser:
+            data_controls.draw_holdings(assets, loaded, sizes=holdings)
+        if optimiser:
+            trading_controls.draw_limits(settings.sectors(assets, loaded) if loaded else {})
+            trading_controls.draw_methods()
+        if backtest:
+            trading_controls.draw_trading()
+        data_controls.draw_details(has_calendar, alpha)
+        share.draw(loaded)
+    if failure or loaded is None:
+        raise failure or dq.DataError("No data were loaded.")
+    study = settings.to_study(loaded, trading=optimiser, alpha=alpha, model=model)
+    found = dq.Case(study, loaded)
+    if warn:
+        _warn(found)
+    return found
+
+
+def offer_to_drop(found: dq.Case) -> None:
+    """Name the assets that cut the history short, with a button that drops them."""
+    short = dq.short_histories(found.data.table)
+    if not short:
+        return
+    show.notes([alignment_note(found.data.table)])
+    offers = {f"Drop {show.plain(list_names(short[:1]))}": short[:1]}
+    if len(short) > 1:
+        offers[f"Drop all {len(short):,} with a short history"] = short
+    with st.container(horizontal=True):
+        for label, dropped in offers.items():
+            kept = [name for name in found.data.assets if name not in dropped]
+            st.button(label, on_click=settings.choose_assets, args=[kept])
+
+
+def _draw_method(alpha: bool, window: bool, model: bool) -> None:
+    if alpha:
+        draw_level()
+    if window:
+        settings.WINDOW.draw(
+            st.number_input,
+            "Window, in observations",
+            step=50,
+            help="How much history each figure rests on. 500 trading days are about two years.",
+        )
+    if not model:
+        return
+    chosen = settings.MODEL.draw(
+        st.segmented_control,
+        "Model type",
+        width="stretch",
+        help="Empirical takes the losses as they were. Normal and Student t fit a model to them.",
+    )
+    if chosen == "t":
+        draw_df()
+
+
+def draw_df() -> float | None:
+    return settings.DF.draw(
+        st.number_input,
+        "Degrees of freedom ν",
+        step=1.0,
+        format="%g",
+        placeholder="Fitted to each window",
+    )
+
+
+def _warn(found: dq.Case) -> None:
+    signs = cached(dq.price_warnings, found.data.prices, found.data.currencies)
+    warnings = found.loaded.warnings + signs
+    if settings.UNIT.get() != "equal" and found.study.holdings:
+        unsized = [name for name in found.data.assets if name not in settings.SIZES.get()]
+        if 0 < len(unsized) < len(found.data.assets):
+            warnings.append(f"{list_names(unsized)} has no size yet. Give it one under Holdings.")
+    if len(warnings) > 2:
+        warnings[2:] = [f"The Data page lists {len(warnings) - 2:,} more."]
+    show.notes(warnings, st.warning)
+    if settings.SOURCE.get() == "yahoo" and found.loaded.warnings:
+        st.button("Ask Yahoo again", on_click=sources.retry)
+    offer_to_drop(found)

@@ -1,0 +1,106 @@
+"""Loading the chosen data source. Uploads, and what is read from them, stay in the session."""
+
+from collections.abc import Callable, Hashable
+from functools import cache
+
+import streamlit as st
+from cachetools import LRUCache
+
+import dq_core as dq
+from dq_app.dashboard import setting, settings, show
+from dq_core.data.yahoo.tickers import parse_tickers
+
+sample = cache(dq.sample_prices)
+
+
+class NoFilesError(dq.DQError):
+    """The source is the user's files, and there are none yet."""
+
+
+def load() -> dq.PriceData:
+    """Everything that the source offers."""
+    if settings.SOURCE.get() == "sample":
+        return sample()
+    if settings.SOURCE.get() == "yahoo":
+        return download(parse_tickers(settings.TICKERS.get()))
+    if not uploads():
+        raise NoFilesError(
+            "Add your files in the sidebar: CSV, TSV, gzip, xlsx or Parquet, with prices, returns "
+            "or loss scenarios. They stay in memory, for this browser tab only."
+        )
+    options = settings.read_options()
+    return _remembered("files", 1, tuple(options.items()), lambda: _read(options))
+
+
+def download(tickers: list[str]) -> dq.PriceData:
+    """Prices from Yahoo, for the chosen dates and currency."""
+    request = (
+        tuple(tickers),
+        settings.SINCE.get() or "1970-01-01",
+        settings.END.get(),
+        settings.CURRENCY.get() or None,
+    )
+
+    def fetch() -> dq.PriceData:
+        refresh = st.session_state.pop("refresh", False)
+        with show.progress("Downloading") as progress:
+            return dq.download_prices(*request, refresh, progress)
+
+    return _remembered("downloads", 8, request, fetch)
+
+
+def retry() -> None:
+    """Forget what Yahoo answered, so that the next run asks again."""
+    st.session_state.pop("downloads", None)
+
+
+def refresh() -> None:
+    """Ask Yahoo again, even for prices that the disk cache holds."""
+    retry()
+    st.session_state["refresh"] = True
+
+
+def uploads() -> list[dq.NamedBytes]:
+    return list(st.session_state.get("uploads", []))
+
+
+def set_uploads(files: list[dq.NamedBytes]) -> None:
+    """Replace the files. Choices made for earlier files go with them; a study's or link's stay."""
+    if uploads():
+        for each in (
+            settings.COLUMNS,
+            settings.ENCODING,
+            *settings.READING.values(),
+            *settings.period(),
+        ):
+            each.reset()
+    st.session_state["uploads"] = files
+    st.session_state.pop("files", None)
+
+
+def _read(options: dict[str, str]) -> dq.PriceData:
+    with st.spinner("Reading your files…", show_time=True):
+        data = dq.read_prices(uploads(), **options)
+    n_rows = len(data.table.dropna()) - 1
+    if data.is_dated and not settings.WINDOW.is_set and 4 <= n_rows < settings.WINDOW.get():
+        settings.WINDOW.set(n_rows // 2)
+        setting.notify(
+            f"The history has {n_rows} observations, so the window is now {n_rows // 2}."
+        )
+    return data
+
+
+def _remembered(
+    name: str, size: int, key: Hashable, compute: Callable[[], dq.PriceData]
+) -> dq.PriceData:
+    """Failures are remembered too, or every click would wait for the same failure again."""
+    outcomes = st.session_state.setdefault(name, LRUCache(size))
+    if key not in outcomes:
+        try:
+            outcomes[key] = compute()
+        except dq.DataError as error:
+            outcomes[key] = error
+    outcome: dq.PriceData | dq.DataError = outcomes[key]
+    if isinstance(outcome, dq.DataError):
+        raise outcome.with_traceback(None)
+    return outcome

@@ -1,0 +1,81 @@
+"""Sidebar controls for optimisers and backtests."""
+
+import pandas as pd
+import streamlit as st
+
+from dq_app.dashboard import settings
+from dq_app.dashboard.editors import edit_table
+
+
+def draw_limits(sectors: dict[str, str]) -> None:
+    section = st.expander("Constraints", key="limits", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        settings.MIN_WEIGHT.draw(st.number_input, "Least weight, %", step=1.0, format="%g")
+        settings.MAX_WEIGHT.draw(st.number_input, "Greatest weight, %", step=5.0, format="%g")
+        settings.MIN_RETURN.draw(
+            st.number_input,
+            "Least expected return, % a year",
+            step=1.0,
+            format="%g",
+            placeholder="None",
+        )
+        if sectors:
+            _edit_caps(sorted(set(sectors.values())))
+        else:
+            st.caption("Give the assets sectors above, and you can cap each sector here.")
+        st.caption("Equal weight and buy and hold are yardsticks, and ignore these limits.")
+
+
+def draw_methods() -> None:
+    section = st.expander("Methods", key="methods", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        settings.EXPECTILE_METHOD.draw(st.selectbox, "DQ on expectiles by")
+        hint = "The exact method can take many seconds for each window."
+        if settings.VAR_METHOD.draw(st.selectbox, "DQ on VaR by", help=hint) == "exact":
+            hint = "The search stops after this many branches, and reports how far off it may be."
+            settings.NODE_LIMIT.draw(st.number_input, "Node limit", step=500, help=hint)
+        hint = "In multiples of the equal-weight portfolio's mean return in the window."
+        settings.OMEGA_SCALE.draw(
+            st.number_input, "Omega's threshold", step=0.5, format="%g", help=hint
+        )
+        settings.OMEGA_THRESHOLD.draw(
+            st.number_input,
+            "Or a fixed threshold, % a period",
+            step=0.01,
+            format="%g",
+            placeholder="None",
+        )
+        settings.TARGET_RETURN.draw(
+            st.number_input, "Markowitz's target, % a year", step=1.0, format="%g"
+        )
+        settings.SEED.draw(st.number_input, "Seed of the search for DR on VaR", step=1)
+
+
+def draw_trading() -> None:
+    section = st.expander("Trading", key="trading", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        settings.START.draw(
+            st.date_input, "Start", help="Leave it empty to start as early as the window allows."
+        )
+        settings.REBALANCE.draw(st.selectbox, "Rebalance")
+        hint = "Charged on purchases and on sales. 100 basis points are 1%."
+        settings.COST.draw(
+            st.number_input, "Trading cost, basis points", step=5.0, format="%g", help=hint
+        )
+        settings.RISK_FREE.draw(st.number_input, "Risk-free rate, % a year", step=0.25, format="%g")
+        settings.CONVENTION.draw(st.selectbox, "Return and volatility")
+
+
+def _edit_caps(groups: list[str]) -> None:
+    caps = settings.CAPS.get()
+    frame = pd.DataFrame({"Sector": groups, "Cap": pd.Series(map(caps.get, groups), dtype=float)})
+    column = st.column_config.NumberColumn("Cap, %", min_value=0, max_value=100)
+    edited = edit_table("caps", frame, disabled=["Sector"], column_config={"Cap": column}).dropna()
+    others = {group: cap for group, cap in caps.items() if group not in groups}
+    settings.CAPS.set(others | dict(zip(edited["Sector"], edited["Cap"].tolist(), strict=True)))

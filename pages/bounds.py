@@ -1,0 +1,178 @@
+"""How good or bad could it be if the dependence is unknown?"""
+
+import streamlit as st
+
+from dq_app.dashboard import margin_table, setting, settings, show, sidebar
+from dq_app.dashboard.cache import cached
+from dq_app.dashboard.failures import explained
+from dq_core import bounds
+from dq_core.bounds import factor, moments, views
+from dq_core.bounds.rearrangement import DISCRETISATIONS, Search
+from dq_core.charts import bounds as charts
+from dq_core.charts.base import Axis
+from dq_core.charts.indices import DQ, loss_axis
+from dq_core.measures.registry import MEASURES
+from dq_core.report import tables
+
+SD, FACTOR_SCALE = setting.optional_number("sd"), setting.optional_number("factor_scale")
+N_POINTS = setting.number("points", 5000, 100, 100_000)
+GRID, SEED = setting.choice("grid", DISCRETISATIONS), setting.number("bounds_seed", 0, 0, 10**9)
+COPIED = setting.number("copied_row", 1, 1, margin_table.MOST_ROWS)
+
+DQ_READING = "The margins fix the capital, so DQ can only move within these bars."
+DQ_MEASURES = [name for name, measure in MEASURES.items() if measure.coherent]
+
+
+def my_stocks() -> None:
+    case = sidebar.case(model=False)
+    with show.progress("Rearranging"):
+        found = cached(bounds.portfolio_ranges, case.latest, case.study.alpha, case.weights)
+    if found.saving < 0.005:
+        show.lead("Pooling saves no capital today, so there is none to lose.")
+    else:
+        show.lead(
+            f"Pooling saves {found.saving:.0%} of the capital today, and {found.at_stake:.1%} of "
+            "that saving rests on the dependence staying as it was."
+        )
+    st.caption(
+        "Each holding keeps its own losses of the last window, but they may fall on any days. Capital is measured by expectiles."
+    )
+    show.notes([case.sample_note()], st.warning)
+    reading = (
+        "The further the diamond is from the right end, the more a change in dependence could cost."
+    )
+    risks = charts.range_chart(
+        "Risk, from best to worst",
+        reading,
+        found.risks,
+        list(MEASURES),
+        loss_axis("Risk", case.data.in_money),
+        "Measure",
+    )
+    show.charts(
+        [
+            risks,
+            charts.range_chart(
+                "DQ, from best to worst", DQ_READING, found.quotients, DQ_MEASURES, DQ, "Index"
+            ),
+        ]
+    )
+    numbers = ",.2f" if case.data.in_money else ".2%"
+    show.table(tables.Table("The bounds", risks.data.rename_axis("Measure"), numbers=numbers))
+
+
+def draw_search(grids: bool = False) -> Search:
+    with st.sidebar.expander("Rearrangement"):
+        n_points = N_POINTS.draw(st.number_input, "Points per margin", step=1000)
+        hint = "How a margin is cut into points. Only the first keeps heavy tails whole."
+        grid = GRID.draw(st.selectbox, "Discretisation", help=hint) if grids else GRID.default
+        return Search(n_points, grid, SEED.draw(st.number_input, "Seed", step=1))
+
+
+def draw_measure(specs: list[bounds.MarginSpec]) -> str:
+    measure = settings.MEASURE.draw(st.sidebar.segmented_control, "Risk measure", width="stretch")
+    if reason := views.no_mean_note(specs):
+        show.notes([reason], st.warning)
+        return "var"
+    return measure
+
+
+def draw_knowledge(
+    specs: list[bounds.MarginSpec], search: Search, measure: str
+) -> tuple[float | None, float | None]:
+    """The sum's standard deviation and its scale given the factor, each with a possible default."""
+    if views.no_mean_note(specs):
+        return None, None
+    feasible, sd, scale = cached(views.known_ranges, specs, search), None, None
+    usual = (
+        "Unknown" if feasible.usual_sd is None else f"{feasible.usual_sd:.4g}, as if uncorrelated"
+    )
+    typed = SD.draw(
+        st.sidebar.number_input, "Standard deviation of the sum", format="%g", placeholder=usual
+    )
+    with explained():
+        sd = feasible.usual_sd if typed is None else moments.check_sd(typed, feasible.sd)
+    if feasible.usual_scale is not None and measure == "expectile":
+        hint = "Given the factor W, the sum's variance is this squared, times W."
+        usual = f"{feasible.usual_scale:.4g}, as if uncorrelated"
+        typed = FACTOR_SCALE.draw(
+            st.sidebar.number_input,
+            "Its scale given the factor",
+            format="%g",
+            placeholder=usual,
+            help=hint,
+        )
+        with explained():
+            scale = (
+                feasible.usual_scale if typed is None else factor.check_scale(typed, feasible.scale)
+            )
+    return sd, scale
+
+
+def knowledge(specs: list[bounds.MarginSpec]) -> None:
+    measure, alpha, search = draw_measure(specs), sidebar.level(), draw_search(grids=True)
+    with show.progress("Rearranging"):
+        sd, scale = draw_knowledge(specs, search, measure)
+        ranges = cached(views.nested_ranges, specs, alpha, measure, search, sd, scale)
+        quotients = (
+            None if views.no_mean_note(specs) else cached(views.dq_ranges, specs, alpha, search)
+        )
+    noun = MEASURES[measure].noun
+    show.lead(
+        f"{noun} of the sum: anywhere from {ranges['best'].iloc[0]:.4g} to {ranges['worst'].iloc[0]:.4g} if only the margins are known."
+    )
+    reading = (
+        "Each bar lies within the top one. A shorter bar means that this knowledge is worth more."
+    )
+    chart = charts.range_chart(
+        "What knowing more is worth",
+        reading,
+        ranges,
+        [measure] * len(ranges),
+        Axis(f"{noun} of the sum"),
+        "Known",
+    )
+    show.chart(chart)
+    show.table(tables.Table("The bounds", chart.data.rename_axis("Known"), numbers=".4g"))
+    if quotients is not None:
+        show.chart(
+            charts.range_chart(
+                "DQ, from best to worst", DQ_READING, quotients, DQ_MEASURES, DQ, "Index"
+            )
+        )
+
+
+def against_sd(specs: list[bounds.MarginSpec]) -> None:
+    measure, alpha, search = draw_measure(specs), sidebar.level(), draw_search()
+    with show.progress("Rearranging") as progress:
+        curve = cached(views.sd_curve, specs, alpha, measure, search, progress=progress)
+    show.lead("Knowing the variance helps only while the moment bound is the lower of the two.")
+    show.chart(charts.sd_chart(curve, measure))
+
+
+def against_size(specs: list[bounds.MarginSpec]) -> None:
+    if COPIED.get() > len(specs):
+        COPIED.reset()
+    row = COPIED.draw(
+        st.sidebar.number_input, "Copy the margin in row", step=1, max_value=max(len(specs), 2)
+    )
+    search, spec = draw_search(), specs[row - 1]
+    show.notes([views.no_mean_note([spec])], st.warning)
+    with show.progress("Rearranging") as progress:
+        curve = cached(views.spread_curve, spec, search, progress=progress)
+    least = MEASURES[str(curve.iloc[-1].idxmin())].noun
+    show.lead(
+        f"With {curve.index[-1]} such risks, the measure least exposed to unknown dependence is: {least}."
+    )
+    show.chart(charts.spread_chart(curve))
+
+
+VIEWS = {
+    "stocks": ("My stocks", my_stocks),
+    "margins": ("What knowledge is worth", margin_table.around(knowledge)),
+    "sd": ("Against standard deviation", margin_table.around(against_sd)),
+    "size": ("Against the number of risks", margin_table.around(against_size)),
+}
+
+show.header("Bounds", "How good or bad could it be if the dependence is unknown?")
+show.view("bounds", VIEWS)()

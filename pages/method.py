@@ -1,0 +1,172 @@
+"""What is DQ, and which published numbers does the product reproduce?"""
+
+import pandas as pd
+import streamlit as st
+
+import dq_core as dq
+from dq_app.dashboard import setting, show, sources
+from dq_app.dashboard.cache import cached
+from dq_core.charts.indices import gap_chart
+from dq_core.data.presets import DEFAULT_TICKERS
+from dq_core.progress import Progress
+from dq_core.report.tables import Table
+
+PAPERS = setting.choice("papers", {"models": "The DQ papers", "bounds": "The bounds paper"})
+SEED = setting.number("check_seed", 0, 0, 10**9)
+
+IDEA = """
+Suppose that each holding had to stand alone, with enough capital to cover its own losses at a risk
+level **α**, say 5%. Add that capital up.
+
+Now pool the holdings. They seldom all fall at once, so the same capital covers the portfolio at a
+stricter level, say 2%. The **diversification quotient** is the new level over the old: DQ = 0.4.
+
+At 1, pooling has gained nothing. At 0, the capital covers every loss. DQ looks only at the tail,
+so it notices heavy tails and common shocks that volatility and correlation miss.
+
+Risk can be measured in three ways. **VaR** is the loss that is exceeded with chance α. **ES** is
+the average loss beyond that. An **expectile** balances losses beyond it against all other
+outcomes. It uses every observation, so it still works on a short history.
+
+The older **diversification ratio**, DR, spends the gain on less capital at the same level instead.
+"""
+
+FORMULAS = {
+    "A loss is minus the return. With weights $w_i$, losses $X_i$, their sum $S$ and a risk measure "
+    "$\\rho$ at the small tail level $\\alpha$:": [
+        r"\mathrm{DQ} = \frac{\alpha^*}{\alpha}",
+        r"\alpha^* = \inf\Big\{\beta : \rho_\beta(S) \le \sum_i \rho_\alpha(w_i X_i)\Big\}",
+        r"\mathrm{DR} = \frac{\rho_\alpha(S)}{\sum_i \rho_\alpha(w_i X_i)}",
+    ],
+    "The expectile $e$ of a loss $X$ solves:": [
+        r"(1-\alpha)\,\mathbb E (X-e)_+ = \alpha\,\mathbb E (e-X)_+"
+    ],
+    "Let $Y$ be the pooled loss less the summed capital. For expectiles, VaR and ES in turn:": [
+        r"\alpha^* = \frac{\mathbb E\,Y_+}{\mathbb E\,|Y|}",
+        r"\alpha^* = \mathbb P(Y > 0)",
+        r"\alpha^* = \inf_{r > 0}\,\mathbb E\,(rY + 1)_+",
+    ],
+    "Under a normal or t model with dispersion $\\Sigma$ and scales $\\sigma_i$, every DR is $1/k$, "
+    "and $\\alpha^*$ is the level at which the standard law's risk is $k$ times its risk at $\\alpha$:": [
+        r"k = \frac{\sum_i |w_i|\,\sigma_i}{\sqrt{w^\top \Sigma\, w}}"
+    ],
+}
+
+AXIOMS = {
+    "Never negative": "Yes Yes No Yes",
+    "A sure gain or loss changes nothing": "Yes Yes No Yes",
+    "The unit of money changes nothing": "Yes Yes Yes Yes",
+    "Same own risks, less pooled loss: never scores worse": "Yes Yes No No",
+    "No risk scores 0, copies of one asset at most 1, worse at least 1": "Yes Yes No No",
+    "Continuous": "Yes Yes No No",
+    "A mix is never worse than the worse portfolio": "Yes No No Yes",
+}
+
+REFERENCES = """
+- X. Han, L. Lin and R. Wang (2024). *Diversification quotients: Quantifying diversification via
+  risk measures.* Manuscript of 5 March 2024. The definition and the axioms.
+- X. Han, L. Lin and R. Wang (2023). *Diversification quotients based on VaR and ES.* Insurance:
+  Mathematics and Economics. Elliptical and heavy-tailed models.
+- X. Han, L. Lin, H. Wang and R. Wang (2024). *Diversification quotient based on expectiles.*
+  Manuscript of 28 November 2024. Expectiles, Omega and the optimiser.
+- E. Jakobsons and S. Vanduffel (2015). *Dependence uncertainty bounds for the expectile of a
+  portfolio.* Risks 3(4), 599–623. The bounds.
+
+The confidence intervals, the drivers and the range of DQ under unknown dependence are DQ Lab's own.
+The sample's prices come from the skfolio package, under the BSD 3-Clause licence.
+"""
+
+
+def idea() -> None:
+    show.lead("DQ says how much safer the same capital becomes when holdings are pooled.")
+    left, right = st.columns([2, 3], gap="medium")
+    left.markdown(IDEA)
+    with right:
+        losses = sources.sample().select(DEFAULT_TICKERS).losses().tail(500)
+        show.chart(gap_chart(cached(dq.pooled_risk, losses)))
+        show.caption(
+            f"{', '.join(DEFAULT_TICKERS)}, equally weighted, over the sample's last 500 days."
+        )
+
+
+def formulas() -> None:
+    for words, equations in FORMULAS.items():
+        st.markdown(words)
+        with st.container(horizontal=True):
+            for equation in equations:
+                st.latex(equation, width="content")
+
+
+def axioms() -> None:
+    show.lead(
+        "Of these indices, only DQ on ES or expectiles has every property that one would ask for."
+    )
+    columns = ["DQ on ES, expectiles", "DQ on VaR", "DR on VaR, ES", "DR on standard deviation"]
+    frame = pd.DataFrame(
+        [each.split() for each in AXIOMS.values()], pd.Index(AXIOMS, name="Property"), columns
+    )
+    show.table(
+        Table("Axioms", frame),
+        "For losses of either sign. After Han, Lin and Wang (2024), Table 1, and the paper on expectiles.",
+    )
+
+
+def compare(papers: str, progress: Progress) -> pd.DataFrame:
+    from dq_core import published
+
+    return published.compare(
+        published.model_values() if papers == "models" else published.bound_values(), progress
+    )
+
+
+def simulate(case: str, seed: int, progress: Progress) -> tuple[float, float]:
+    from dq_core import published
+
+    check = next(
+        each.simulate for each in published.model_values() if each.case == case and each.simulate
+    )
+    return check(n_draws=4_000_000, seed=seed, progress=progress)
+
+
+def published_values() -> None:
+    papers = PAPERS.draw(st.segmented_control, "Values from")
+    with show.progress("Computing") as progress:
+        table = cached(compare, papers, progress=progress)
+    differing = table[table["Verdict"] == "Differs"]
+    verdict = (
+        f"{len(differing)} differ, and a simulation below can settle each"
+        if len(differing)
+        else "none differs"
+    )
+    show.lead(f"Of {len(table)} published values, {verdict}.")
+    reading = "Computed just now. Close is within 0.5%, or 6% for a result of random rearrangement."
+    show.table(Table("Published and computed", table, numbers=".5g"), reading, height=340)
+    if len(differing):
+        check(differing)
+
+
+def check(differing: pd.DataFrame) -> None:
+    first, second, third = st.columns([4, 1, 2], vertical_alignment="bottom")
+    cases = {case: case for case in differing.index}
+    case = setting.choice("check", cases).draw(first.selectbox, "Check a value that differs")
+    seed = SEED.draw(second.number_input, "Seed", step=1)
+    if third.button("Simulate 4 million draws", type="primary", width="stretch"):
+        with show.progress("Simulating") as progress:
+            value, error = cached(simulate, case, seed, progress=progress)
+        row = differing.loc[case]
+        st.success(
+            f"The simulation gives {value:.4g}, with a standard error of {error:.2g}. "
+            f"DQ Lab computes {row['Computed']:.4g}, and the paper prints {row['Published']}."
+        )
+
+
+VIEWS = {
+    "idea": ("The idea", idea),
+    "formulas": ("Formulas", formulas),
+    "axioms": ("Axioms", axioms),
+    "published": ("Published values", published_values),
+    "references": ("References", lambda: st.markdown(REFERENCES)),
+}
+
+show.header("Method", "What is DQ, and which published numbers does DQ Lab reproduce?")
+show.view("method", VIEWS)()
