@@ -107,7 +107,7 @@ def loss_table(losses: Losses, least_assets: int = 2) -> pd.DataFrame:
         row, column = np.argwhere(~finite)[0]
         raise InputError(
             f"The loss of {table.columns[column]} at {row_name(table.index[row])} is "
-            f"{table.iat[row, column]}. Remove the rows with missing or infinite values."
+            f"{table.to_numpy()[row, column]}. Remove the rows with missing or infinite values."
         )
     return table
 

@@ -1,4 +1,4 @@
-"""Values printed in the papers, each beside the way to compute it here and, if any, to simulate it."""
+"""Values printed in the papers, each with a way to compute it here, and often to simulate it."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass

@@ -1,6 +1,7 @@
 """How good or bad could it be if the dependence is unknown?"""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from dq_app.dashboard import margin_table, setting, settings, show, sidebar
 from dq_app.dashboard.cache import cached
@@ -35,7 +36,8 @@ def my_stocks() -> None:
             "that saving rests on the dependence staying as it was."
         )
     st.caption(
-        "Each holding keeps its own losses of the last window, but they may fall on any days. Capital is measured by expectiles."
+        "Each holding keeps its own losses of the last window, "
+        "but they may fall on any days. Capital is measured by expectiles."
     )
     show.notes([case.sample_note()], st.warning)
     reading = (
@@ -58,7 +60,13 @@ def my_stocks() -> None:
         ]
     )
     numbers = ",.2f" if case.data.in_money else ".2%"
-    show.table(tables.Table("The bounds", risks.data.rename_axis("Measure"), numbers=numbers))
+    show.table(
+        tables.Table(
+            "The bounds",
+            risks.data.filter(regex="^(?!Bracket)").rename_axis("Measure"),
+            numbers=numbers,
+        )
+    )
 
 
 def draw_search(grids: bool = False) -> Search:
@@ -78,25 +86,23 @@ def draw_measure(specs: list[bounds.MarginSpec]) -> str:
 
 
 def draw_knowledge(
-    specs: list[bounds.MarginSpec], search: Search, measure: str
+    place: DeltaGenerator, specs: list[bounds.MarginSpec], search: Search, measure: str
 ) -> tuple[float | None, float | None]:
     """The sum's standard deviation and its scale given the factor, each with a possible default."""
     if views.no_mean_note(specs):
         return None, None
     feasible, sd, scale = cached(views.known_ranges, specs, search), None, None
-    usual = (
-        "Unknown" if feasible.usual_sd is None else f"{feasible.usual_sd:.4g}, as if uncorrelated"
-    )
+    usual = "Unknown" if feasible.usual_sd is None else f"{feasible.usual_sd:.4g}, as an example"
     typed = SD.draw(
-        st.sidebar.number_input, "Standard deviation of the sum", format="%g", placeholder=usual
+        place.number_input, "Standard deviation of the sum", format="%g", placeholder=usual
     )
     with explained():
         sd = feasible.usual_sd if typed is None else moments.check_sd(typed, feasible.sd)
     if feasible.usual_scale is not None and measure == "expectile":
         hint = "Given the factor W, the sum's variance is this squared, times W."
-        usual = f"{feasible.usual_scale:.4g}, as if uncorrelated"
+        usual = f"{feasible.usual_scale:.4g}, as an example"
         typed = FACTOR_SCALE.draw(
-            st.sidebar.number_input,
+            place.number_input,
             "Its scale given the factor",
             format="%g",
             placeholder=usual,
@@ -110,16 +116,18 @@ def draw_knowledge(
 
 
 def knowledge(specs: list[bounds.MarginSpec]) -> None:
-    measure, alpha, search = draw_measure(specs), sidebar.level(), draw_search(grids=True)
+    alpha, measure, known = sidebar.level(), draw_measure(specs), st.sidebar.container()
+    search = draw_search(grids=True)
     with show.progress("Rearranging"):
-        sd, scale = draw_knowledge(specs, search, measure)
+        sd, scale = draw_knowledge(known, specs, search, measure)
         ranges = cached(views.nested_ranges, specs, alpha, measure, search, sd, scale)
         quotients = (
             None if views.no_mean_note(specs) else cached(views.dq_ranges, specs, alpha, search)
         )
     noun = MEASURES[measure].noun
     show.lead(
-        f"{noun} of the sum: anywhere from {ranges['best'].iloc[0]:.4g} to {ranges['worst'].iloc[0]:.4g} if only the margins are known."
+        f"From the margins alone, the sum's risk can be anywhere from {ranges['best'].iloc[0]:.4g} "
+        f"to {ranges['worst'].iloc[0]:.4g}."
     )
     reading = (
         "Each bar lies within the top one. A shorter bar means that this knowledge is worth more."
@@ -143,7 +151,7 @@ def knowledge(specs: list[bounds.MarginSpec]) -> None:
 
 
 def against_sd(specs: list[bounds.MarginSpec]) -> None:
-    measure, alpha, search = draw_measure(specs), sidebar.level(), draw_search()
+    alpha, measure, search = sidebar.level(), draw_measure(specs), draw_search()
     with show.progress("Rearranging") as progress:
         curve = cached(views.sd_curve, specs, alpha, measure, search, progress=progress)
     show.lead("Knowing the variance helps only while the moment bound is the lower of the two.")
@@ -160,10 +168,8 @@ def against_size(specs: list[bounds.MarginSpec]) -> None:
     show.notes([views.no_mean_note([spec])], st.warning)
     with show.progress("Rearranging") as progress:
         curve = cached(views.spread_curve, spec, search, progress=progress)
-    least = MEASURES[str(curve.iloc[-1].idxmin())].noun
-    show.lead(
-        f"With {curve.index[-1]} such risks, the measure least exposed to unknown dependence is: {least}."
-    )
+    least = MEASURES[str(curve.iloc[-1].idxmin())].label
+    show.lead(f"With {curve.index[-1]} such risks, unknown dependence matters least for {least}.")
     show.chart(charts.spread_chart(curve))
 
 

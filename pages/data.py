@@ -32,7 +32,8 @@ with right.container(border=True, height="stretch"):
     show.notes(warnings, st.warning)
     if not warnings:
         st.markdown(
-            "Nothing: no repeated dates, non-positive or stale prices, suspect jumps or mixed currencies."
+            "Nothing: no repeated dates, non-positive or stale prices, "
+            "suspect jumps or mixed currencies."
         )
 
 if case.loaded.is_dated:
@@ -55,6 +56,7 @@ with st.container(border=True):
         icon=":material/download:",
     )
 st.caption(
-    f"Limits: {limits.MOST_BYTES // 10**6:,} MB a file, {limits.MOST_UNPACKED_BYTES // 10**6:,} MB once unpacked, "
+    f"Limits: {limits.MOST_BYTES // 10**6:,} MB a file, "
+    f"{limits.MOST_UNPACKED_BYTES // 10**6:,} MB once unpacked, "
     f"{limits.MOST_ASSETS:,} assets, {limits.MOST_ROWS:,} rows and {limits.MOST_CELLS:,} cells."
 )

@@ -20,9 +20,7 @@ SCALE_RATIO = setting.number("scale_ratio", 1.4, 0.1, 10)
 
 
 def draw_comparable() -> bool:
-    hint = (
-        "α stays VaR's level. ES and the expectile each take the level that needs the same capital."
-    )
+    hint = "α stays VaR's level. ES and expectiles take the levels that need the same capital."
     return COMPARABLE.draw(st.sidebar.toggle, "Comparable levels", help=hint)
 
 

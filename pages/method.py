@@ -32,8 +32,8 @@ The older **diversification ratio**, DR, spends the gain on less capital at the 
 """
 
 FORMULAS = {
-    "A loss is minus the return. With weights $w_i$, losses $X_i$, their sum $S$ and a risk measure "
-    "$\\rho$ at the small tail level $\\alpha$:": [
+    "A loss is minus the return. With weights $w_i$, losses $X_i$, their weighted sum $S$ "
+    "and a risk measure $\\rho$ at the small tail level $\\alpha$:": [
         r"\mathrm{DQ} = \frac{\alpha^*}{\alpha}",
         r"\alpha^* = \inf\Big\{\beta : \rho_\beta(S) \le \sum_i \rho_\alpha(w_i X_i)\Big\}",
         r"\mathrm{DR} = \frac{\rho_\alpha(S)}{\sum_i \rho_\alpha(w_i X_i)}",
@@ -46,10 +46,9 @@ FORMULAS = {
         r"\alpha^* = \mathbb P(Y > 0)",
         r"\alpha^* = \inf_{r > 0}\,\mathbb E\,(rY + 1)_+",
     ],
-    "Under a normal or t model with dispersion $\\Sigma$ and scales $\\sigma_i$, every DR is $1/k$, "
-    "and $\\alpha^*$ is the level at which the standard law's risk is $k$ times its risk at $\\alpha$:": [
-        r"k = \frac{\sum_i |w_i|\,\sigma_i}{\sqrt{w^\top \Sigma\, w}}"
-    ],
+    "Under a normal or t model with dispersion $\\Sigma$ and scales $\\sigma_i$, every DR is "
+    "$1/k$, and $\\alpha^*$ is the level at which the standard law's risk is $k$ times its risk "
+    "at $\\alpha$:": [r"k = \frac{\sum_i |w_i|\,\sigma_i}{\sqrt{w^\top \Sigma\, w}}"],
 }
 
 AXIOMS = {
@@ -92,7 +91,7 @@ def idea() -> None:
 def formulas() -> None:
     for words, equations in FORMULAS.items():
         st.markdown(words)
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, gap="large", vertical_alignment="center"):
             for equation in equations:
                 st.latex(equation, width="content")
 
@@ -107,7 +106,8 @@ def axioms() -> None:
     )
     show.table(
         Table("Axioms", frame),
-        "For losses of either sign. After Han, Lin and Wang (2024), Table 1, and the paper on expectiles.",
+        "For losses of either sign. "
+        "After Han, Lin and Wang (2024), Table 1, and the paper on expectiles.",
     )
 
 
@@ -134,7 +134,7 @@ def published_values() -> None:
         table = cached(compare, papers, progress=progress)
     differing = table[table["Verdict"] == "Differs"]
     verdict = (
-        f"{len(differing)} differ, and a simulation below can settle each"
+        f"{len(differing)} differ, and a simulation below can check each"
         if len(differing)
         else "none differs"
     )

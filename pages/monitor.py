@@ -1,9 +1,10 @@
 """How have the indices moved, and how do portfolios, levels and models compare?"""
 
-from datetime import date
+from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 import dq_core as dq
 from dq_app.dashboard import results, setting, settings, show, sidebar, sources
@@ -24,24 +25,25 @@ SHOW_DR, BANDS, CRISES = (
 SECOND_ALPHA = setting.number("alpha2", 0.01)
 RIVALS = setting.names("compare", ["Technology", "Financials"])
 TYPED = setting.text("portfolios")
-DAY, EARLIER_DAY = setting.day("date"), setting.day("date2")
 
 
 def over_time(case: dq.Case) -> None:
-    with st.container(horizontal=True, gap="medium"):
-        hint = "The diversification ratio: pooled risk over the sum of the holdings' risks."
-        with_dr = SHOW_DR.draw(st.toggle, "Add DR", help=hint)
-        with_bands = BANDS.draw(st.toggle, "90% intervals")
-        crises = CRISES.draw(st.toggle, "Mark crises")
     with st.spinner("Rolling the window…"):
         rolling = results.rolling(case)
     today = ", ".join(
         f"{rolling[name].iloc[-1]:.2f} {label[3:]}" for name, label in DQ_LABELS.items()
     )
     show.lead(f"On {row_name(rolling.index[-1])}, DQ is {today}.")
-    names = [*DQ_LABELS, "loss_gain", *(DR_LABELS if with_dr else [])]
-    bands = results.bands(case) if with_bands else None
-    show.chart(indices.rolling_chart(rolling, case.study.alpha, names, bands, crises, height=480))
+    names = [*DQ_LABELS, "loss_gain", *(DR_LABELS if SHOW_DR.get() else [])]
+    bands = results.bands(case) if BANDS.get() else None
+    show.chart(
+        indices.rolling_chart(rolling, case.study.alpha, names, bands, CRISES.get(), height=480)
+    )
+    with st.container(horizontal=True, gap="medium"):
+        hint = "The diversification ratio: pooled risk over the sum of the holdings' risks."
+        SHOW_DR.draw(st.toggle, "Add DR", help=hint)
+        BANDS.draw(st.toggle, "Show 90% intervals")
+        CRISES.draw(st.toggle, "Mark crises")
 
 
 def levels(case: dq.Case) -> None:
@@ -54,7 +56,7 @@ def levels(case: dq.Case) -> None:
     show.charts(indices.side_by_side(rolled, [*DQ_LABELS, "loss_gain"], CRISES.get()))
 
 
-def rivals(case: dq.Case) -> dict[str, dq.Case]:
+def rivals(case: dq.Case, columns: Sequence[DeltaGenerator]) -> dict[str, dq.Case]:
     """The portfolios that the user wants beside the current one."""
     ready = {
         name: dict.fromkeys(stocks, 1.0) for name, stocks in PRESETS[case.study.source].items()
@@ -62,7 +64,7 @@ def rivals(case: dq.Case) -> dict[str, dq.Case]:
     ready["The same stocks, equally weighted"] = dict.fromkeys(case.data.assets, 1.0)
     if not set(RIVALS.get()) <= ready.keys():
         RIVALS.set([name for name in RIVALS.get() if name in ready])
-    left, right = st.columns(2)
+    left, right, _ = columns
     wanted = {
         name: ready[name]
         for name in RIVALS.draw(left.multiselect, "Compare with", options=list(ready))
@@ -82,8 +84,9 @@ def rivals(case: dq.Case) -> dict[str, dq.Case]:
 
 
 def portfolios(case: dq.Case) -> None:
-    others, study = rivals(case), case.study
-    measure = settings.MEASURE.draw(st.segmented_control, "DQ on")
+    columns = st.columns([3, 3, 2])
+    others, study = rivals(case, columns), case.study
+    measure = settings.MEASURE.draw(columns[2].segmented_control, "DQ on")
     with show.progress("Comparing"):
         if case.data.is_dated:
             rolled = {
@@ -135,13 +138,9 @@ def model_types(case: dq.Case) -> None:
         show.chart(indices.models_chart(rolled, measure, CRISES.get()))
 
 
-def pick_window(
-    case: dq.Case, day: setting.Setting[date | None], label: str, default: pd.DataFrame
-) -> pd.DataFrame:
-    chosen = day.draw(
-        st.date_input, label, help=f"Leave it empty for {row_name(default.index[-1])}."
-    )
-    return case.window_on(chosen) if chosen else default
+def pick_window(case: dq.Case, key: str, label: str, default: pd.DataFrame) -> pd.DataFrame:
+    day = setting.day(key, default.index[-1].date())
+    return case.window_on(day.draw(st.date_input, label) or default.index[-1])
 
 
 def one_date(case: dq.Case) -> None:
@@ -149,7 +148,7 @@ def one_date(case: dq.Case) -> None:
     measure = settings.MEASURE.draw(right.segmented_control, "Risk measure")
     if case.data.is_dated:
         with left:
-            losses = pick_window(case, DAY, "Window ending on", case.latest)
+            losses = pick_window(case, "date", "Window ending on", case.latest)
         st.caption(
             f"The window runs from {row_name(losses.index[0])} to {row_name(losses.index[-1])}."
         )
@@ -165,9 +164,9 @@ def two_dates(case: dq.Case) -> None:
     left, right = st.columns(2)
     earlier = case.losses.head(case.window) if case.year_earlier is None else case.year_earlier
     with left:
-        before = pick_window(case, EARLIER_DAY, "From the window ending on", earlier)
+        before = pick_window(case, "date2", "From the window ending on", earlier)
     with right:
-        after = pick_window(case, DAY, "To the window ending on", case.latest)
+        after = pick_window(case, "date", "To the window ending on", case.latest)
     title = f"Change from {row_name(before.index[-1])} to {row_name(after.index[-1])}"
     table = tables.difference_table(
         title, tables.by_measure(difference(case, before, case, after)), "Index"

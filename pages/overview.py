@@ -41,7 +41,9 @@ def cards(found: words.Headline) -> None:
                 help=meaning,
             )
             if interval := found.intervals.get(name.removeprefix("dq_")):
-                st.caption(f"90% interval: {interval.low:.2f} to {interval.high:.2f}")
+                hint = "No loss in this window went past the holdings' summed capital."
+                span = f"90% interval: {interval.low:.2f} to {interval.high:.2f}"
+                st.caption(span, help=hint if interval.value == 0 else None)
             else:
                 st.caption("Lower is better")
 

@@ -1,5 +1,7 @@
 """Heavy tails, common shocks, defaults and short histories."""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -9,6 +11,7 @@ from dq_app.dashboard.cache import cached
 from dq_app.dashboard.failures import explained
 from dq_core import models
 from dq_core.charts import models as charts
+from dq_core.checks import Floats
 from dq_core.measures.indices import short_sample_note
 from dq_core.measures.registry import DQ_LABELS, MEASURES
 from dq_core.models import curves
@@ -41,24 +44,21 @@ SPECTRAL = setting.text("spectral", "1, 0, 0.4\n0, 1, 0.3\n0.5, 0.5, 0.3")
 EXTREME_DAYS = setting.number("extreme_days", 100, 5, 100_000)
 
 
-def draw_measure() -> str:
-    return settings.MEASURE.draw(st.sidebar.segmented_control, "Risk measure", width="stretch")
+def draw_measure(measure: setting.Setting[str] = settings.MEASURE) -> str:
+    return measure.draw(st.sidebar.segmented_control, "Risk measure", width="stretch")
 
 
 def shocks() -> None:
-    df, measure = sidebar.model_df(), draw_measure()
-    n_assets, alpha = (
-        N_ASSETS.draw(st.sidebar.number_input, "Number of assets", step=1),
-        sidebar.level(),
-    )
+    alpha, df, measure = sidebar.level(), sidebar.model_df(), draw_measure()
+    n_assets = N_ASSETS.draw(st.sidebar.number_input, "Number of assets", step=1)
     if df <= 1 and MEASURES[measure].coherent:
         show.notes([curves.no_mean_note(df)], st.warning)
         measure = "var"
     row = curves.shock_table(n_assets, df, alpha, measure).iloc[0]
     show.lead(
         f"All three portfolios are uncorrelated, yet {DQ_LABELS[f'dq_{measure}']} is "
-        f"{row['normal', 'dq']:.2g} for normal losses, {row['independent', 'dq']:.2g} for independent "
-        f"t losses and {row['common', 'dq']:.2g} when they share one shock."
+        f"{row['normal', 'dq']:.2g} for normal losses, {row['independent', 'dq']:.2g} for "
+        f"independent t losses and {row['common', 'dq']:.2g} when they share one shock."
     )
     show.charts(
         charts.shock_charts(cached(curves.shock_curve, n_assets, df, measure), measure, alpha)
@@ -66,12 +66,12 @@ def shocks() -> None:
 
 
 def defaults() -> None:
+    alpha = sidebar.level()
     with st.sidebar:
         n_loans = N_LOANS.draw(st.number_input, "Number of loans", step=1)
         probability = PROBABILITY.draw(
             st.number_input, "Default probability", step=0.01, format="%g"
         )
-    alpha = sidebar.level()
     values = ", ".join(
         f"{models.bernoulli_dq(n_loans, probability, alpha, name):.2g} on {measure.label}"
         for name, measure in MEASURES.items()
@@ -103,11 +103,9 @@ def short_samples() -> None:
 
 
 def large_portfolios() -> None:
-    df, measure = sidebar.model_df(), draw_measure()
-    correlation, alpha = (
-        CORRELATION.draw(st.sidebar.slider, "Correlation", step=0.01),
-        sidebar.level(),
-    )
+    alpha, df = sidebar.level(), sidebar.model_df()
+    measure = draw_measure(replace(settings.MEASURE, key="large_measure", default="var"))
+    correlation = CORRELATION.draw(st.sidebar.slider, "Correlation", step=0.01)
     curve, bound = cached(curves.large_portfolio_curve, correlation, alpha, df, measure), None
     show.lead(
         f"With correlation {correlation:g}, even 1,000 normal assets leave "
@@ -151,12 +149,14 @@ def show_limit(
 ) -> "pd.Series[float] | None":
     """The limit in a sentence. Returns the weights that minimise it, if there are such."""
     show.lead(
-        f"Far in the tail, with a tail index of {model.tail_index:.3g}, DQ tends to {model.limit(weights):.3g}."
+        f"Far in the tail, with a tail index of {model.tail_index:.3g}, "
+        f"DQ tends to {model.limit(weights):.3g}."
     )
     with explained():
         best = model.best_weights()
         st.caption(
-            f"The best weights lower that to {model.limit(best):.3g}. A lower tail index means heavier tails."
+            f"The best weights lower that to {model.limit(best):.3g}. "
+            "A lower tail index means heavier tails."
         )
         return best
     return None
@@ -188,7 +188,8 @@ def far_tail() -> None:
     if kind == "stocks":
         my_tails()
         return
-    df, finite = sidebar.model_df(), None
+    df = sidebar.model_df()
+    finite: int | Floats | None = None
     if kind == "independent":
         finite = N_ASSETS.draw(st.sidebar.number_input, "Number of assets", step=1)
         model = models.TailModel.independent(finite, df)

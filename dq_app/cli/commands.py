@@ -169,7 +169,10 @@ def sweep(
             workers,
             progress,
         )
-    done = f"All {len(found.cells)} cells start on {found.start:%Y-%m-%d}; {found.n_resumed} came from {store}."
+    done = (
+        f"All {len(found.cells)} cells start on {found.start:%Y-%m-%d}; "
+        f"{found.n_resumed} came from {store}."
+    )
     output.note([*found.notes, done])
     output.write(found.cells, tables.sweep_table(found.cells))
     if found.cells["error"].any():

@@ -71,7 +71,7 @@ _FILES = Annotated[
 
 
 def with_case(*panels: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the flags of `panels`, and pass it the resulting case as its first argument."""
+    """Give a command the flags of `panels`, and pass it the resulting case first."""
     shared = {"files": _FILES} | {
         name: Annotated[
             kind | None,

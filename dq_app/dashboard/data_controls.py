@@ -112,7 +112,7 @@ def _edit_holdings(assets: list[str], loaded: dq.PriceData, unit: str) -> None:
         settings.SIZES.set(
             settings.SIZES.get() | dict(zip(assets, edited["Size"].tolist(), strict=True))
         )
-    own = {name: sector for name, sector in settings.OWN_SECTORS.get()}
+    own = settings.own_sectors()
     own |= {
         a: sector
         for a, sector in zip(assets, edited["Sector"], strict=True)

@@ -1,4 +1,4 @@
-"""The library's errors as messages in place, each with a button for its remedy where there is one."""
+"""The library's errors as messages in place, with a button for the remedy where there is one."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -39,7 +39,8 @@ class Setting(Generic[T]):
         except (ValueError, csv.Error) as error:
             del _texts()[self.key]
             notify(
-                f"The link sets {self.key} to “{text[:60]}”, which is {error}. The default is shown."
+                f"The link sets {self.key} to “{text[:60]}”, which is {error}. "
+                "The default is shown."
             )
             return self.default
 
@@ -61,7 +62,7 @@ class Setting(Generic[T]):
         key, value = f"{self.key}: {label}", self.get()
         if key not in st.session_state or st.session_state[key] != value:
             st.session_state[key] = value
-        if widget is st.segmented_control:
+        if widget.__name__ == "segmented_control":
             options |= {"required": True}
         widget(
             label,

@@ -94,6 +94,12 @@ def read_options() -> dict[str, str]:
     return {option: value for option, value in chosen.items() if value}
 
 
+def forget_file_choices() -> None:
+    choices: list[setting.Setting[Any]] = [COLUMNS, ENCODING, FILE_SINCE, FILE_END]
+    for each in choices + list(READING.values()):
+        each.reset()
+
+
 def chosen_assets(loaded: PriceData) -> list[str]:
     if SOURCE.get() == "yahoo":
         return loaded.assets
@@ -114,8 +120,12 @@ def sizes(assets: list[str]) -> dict[str, float]:
     return {name: typed.get(name, start) for name in assets}
 
 
+def own_sectors() -> dict[str, str]:
+    return {row[0]: row[1] for row in OWN_SECTORS.get()}
+
+
 def sectors(assets: list[str], loaded: PriceData) -> dict[str, str]:
-    known = loaded.sectors | {name: sector for name, sector in OWN_SECTORS.get()}
+    known = loaded.sectors | own_sectors()
     return {name: known[name] for name in assets if known.get(name)}
 
 

@@ -31,7 +31,9 @@ _SPACING = """<style>
 @media (min-width: 768px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; } }
 </style>"""
 
-st.set_page_config(page_icon=str(SITE / "pages" / "icon.svg"), layout="wide", initial_sidebar_state=330)
+st.set_page_config(
+    page_icon=str(SITE / "pages" / "icon.svg"), layout="wide", initial_sidebar_state=330
+)
 st.logo(str(SITE / "pages" / "logo.svg"), size="large")
 st.html(_SPACING)
 groups = {

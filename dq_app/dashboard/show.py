@@ -5,7 +5,7 @@ import string
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 import pandas as pd
 import streamlit as st
@@ -54,8 +54,8 @@ def notes(texts: Iterable[str | None], box: Callable[[str], Any] = st.info) -> N
         box(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines))
 
 
-def chart(drawn: Chart) -> None:
-    with st.container(border=True, gap="xsmall"):
+def chart(drawn: Chart, height: Literal["content", "stretch"] = "content") -> None:
+    with st.container(border=True, gap="xsmall", height=height):
         _heading(drawn.title, drawn.data)
         st.plotly_chart(
             drawn.figure,
@@ -71,25 +71,28 @@ def charts(drawn: Sequence[Chart], per_row: int = 2) -> None:
     for first in range(0, len(drawn), per_row):
         for column, each in zip(st.columns(min(per_row, len(drawn))), drawn[first:], strict=False):
             with column:
-                chart(each)
+                chart(each, "stretch")
 
 
 def table(shown: Table, reading: str = "", height: int | None = None) -> None:
-    frame = shown.frame
+    flat = shown.frame.reset_index(allow_duplicates=True)
+    formats: dict[Any, Any] = dict.fromkeys(flat.select_dtypes("datetime"), "{:%Y-%m-%d}")
+    formats |= {name: f"{{:{shown.format_of(str(name))}}}" for name in flat.select_dtypes("float")}
+    columns = {
+        str(name): st.column_config.Column(alignment="right")
+        for name in flat.select_dtypes("number")
+    }
+    columns[str(flat.columns[0])] = st.column_config.Column(alignment="left")
     with st.container(border=True, gap="xsmall"):
-        _heading(shown.title, frame)
-        formats = {
-            column: f"{{:{shown.format_of(str(column))}}}"
-            for column in frame.select_dtypes("float").columns
-        } | dict.fromkeys(frame.select_dtypes("datetime").columns, "{:%Y-%m-%d}")
-        dated = isinstance(frame.index, pd.DatetimeIndex)
-        labelled = frame.set_axis(shown.as_text().index) if dated else frame
+        _heading(shown.title, shown.frame)
         st.dataframe(
-            labelled.style.format(formats, na_rep="–"),
+            flat.style.format(formats, na_rep="–"),
             height=height or "auto",
+            hide_index=True,
+            column_config=columns,
             placeholder="–",
             alt=shown.title,
-        )  # type: ignore[arg-type]
+        )
         if reading:
             caption(reading)
 

@@ -1,4 +1,4 @@
-"""The sidebar. A page asks for the controls that affect it, and gets the case that they describe."""
+"""The sidebar. A page asks for the controls that affect it, and gets the resulting case."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ import dq_core as dq
 from dq_app.dashboard import data_controls, settings, share, show, sources, trading_controls
 from dq_app.dashboard.cache import cached
 from dq_app.dashboard.setting import Setting
-from dq_core.checks import check_alpha, list_names
+from dq_core.checks import list_names
 from dq_core.data.alignment import alignment_note
 
 LEVELS = (
@@ -45,7 +45,7 @@ def draw_level(level: Setting[float] = settings.ALPHA, label: str = "Risk level 
 def level() -> float:
     """α alone, for a page that uses no data."""
     with st.sidebar:
-        return check_alpha(draw_level(), below=0.5)
+        return draw_level()
 
 
 def model_df() -> float:
@@ -57,7 +57,7 @@ def model_df() -> float:
         "Degrees of freedom ν",
         options=sorted({*steps, unbounded.get()}),
         format_func="{:g}".format,
-        help="The lower it is, the heavier the t law's tails. Daily stock returns have about 3 to 5.",
+        help="Lower means heavier tails. Daily stock returns have about 3 to 5.",
     )
 
 

@@ -67,13 +67,7 @@ def uploads() -> list[dq.NamedBytes]:
 def set_uploads(files: list[dq.NamedBytes]) -> None:
     """Replace the files. Choices made for earlier files go with them; a study's or link's stay."""
     if uploads():
-        for each in (
-            settings.COLUMNS,
-            settings.ENCODING,
-            *settings.READING.values(),
-            *settings.period(),
-        ):
-            each.reset()
+        settings.forget_file_choices()
     st.session_state["uploads"] = files
     st.session_state.pop("files", None)
 

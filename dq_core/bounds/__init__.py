@@ -1,4 +1,4 @@
-"""How good or bad a sum of losses can be when each one's law is known and their dependence is not."""
+"""How good or bad a sum of losses can be when their laws are known and their dependence is not."""
 
 from dq_core.bounds.factor import conditional_variance_bound, factor_bounds, factor_sum
 from dq_core.bounds.laws import as_margin

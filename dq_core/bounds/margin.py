@@ -1,4 +1,4 @@
-"""A loss distribution known through its quantiles, and every risk measure that follows from them."""
+"""A loss distribution known through its quantiles, and the risk measures that follow from them."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence

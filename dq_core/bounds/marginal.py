@@ -142,7 +142,7 @@ def _on_both_grids(
     search: Search,
     target: Callable[[Floats], float],
 ) -> tuple[float, float, bool]:
-    """`target` after rearranging the quantiles at each cell's lower edge, then at its upper edge."""
+    """`target` after rearranging the quantiles at the cells' lower edges, then at the upper."""
     levels = np.linspace(top, bottom, search.size(laws) + 1)
     # The outermost quantile may be infinite, and the middle of its cell stands in for it.
     half_cell = (levels[1] - levels[0]) / 2

@@ -61,7 +61,7 @@ def discretise(margins: Sequence[Margin], search: Search) -> Floats:
             is_unbounded = not np.isfinite(lowest[-1]) or lowest[-1] < margin.quantile(
                 1 - 1e-9
             ) - np.ptp(values)
-            return np.r_[lowest[:-1], values[-1] if is_unbounded else lowest[-1]]
+            return np.asarray(np.r_[lowest[:-1], values[-1] if is_unbounded else lowest[-1]])
         if search.discretisation == "expectation":
             if isinstance(margin, Sample):
                 return np.diff(margin.tail_sum(edges)) * n_points

@@ -71,7 +71,7 @@ def portfolio_ranges(
 class KnownRanges(NamedTuple):
     """What the sum's standard deviation, and its scale given a factor, can be.
 
-    The `usual` values are those of uncorrelated parts, or None where there is no such thing.
+    The `usual` values are examples: halfway between the least and that of uncorrelated parts.
     """
 
     sd: tuple[float, float]
@@ -84,21 +84,25 @@ def known_ranges(specs: Sequence[MarginSpec], search: Search) -> KnownRanges:
     laws = build_margins(specs)
     feasible = moments.feasible_sd(laws, search.n_points, search.seed)
     apart = float(np.sqrt(sum(law.variance for law in laws)))
-    found = KnownRanges(feasible, float(np.clip(apart, *feasible)) if np.isfinite(apart) else None)
+    found = KnownRanges(
+        feasible,
+        float(np.clip((feasible[0] + apart) / 2, *feasible)) if np.isfinite(apart) else None,
+    )
     if not factor.shares_factor(laws):
         return found
     skewed = [law for law in laws if isinstance(law, SkewT)]
+    scales = factor.scale_range(skewed)
     return found._replace(
-        scale=factor.scale_range(skewed), usual_scale=factor.factor_sum(skewed).scale
+        scale=scales, usual_scale=(scales[0] + factor.factor_sum(skewed).scale) / 2
     )
 
 
 def no_mean_note(specs: Sequence[MarginSpec]) -> str | None:
     """Why only VaR can be bounded, if that is so."""
     lacking = next((law for law in build_margins(specs) if not np.isfinite(law.mean)), None)
-    return lacking and (
-        f"{lacking.name} has no finite mean, so ES and expectiles do not exist. Only VaR is bounded."
-    )
+    if lacking is None:
+        return None
+    return f"{lacking.name} has no finite mean, so it has no ES or expectile. Only VaR is bounded."
 
 
 def nested_ranges(
@@ -147,7 +151,7 @@ def sd_curve(
     search: Search,
     progress: Progress = silent,
 ) -> pd.DataFrame:
-    """Against the sum's standard deviation: the `moment` bound, what is `attained`, and `margins`."""
+    """By the sum's standard deviation: the `moment` bound, what is `attained`, and `margins`."""
     laws = build_margins(specs)
     least, most = moments.feasible_sd(laws, search.n_points, search.seed)
     moments.check_sd(least if np.isfinite(least) else 0, (least, most))

@@ -31,12 +31,16 @@ class Chart:
 
 
 class Axis(NamedTuple):
-    """`kind` is Plotly's axis type, and `numbers` a d3 format for ticks and hover labels."""
+    """`kind` is Plotly's axis type, and `numbers` a d3 format for ticks and hover labels.
+
+    On a log axis, a `step` of 1 marks the powers of ten, and "D2" their doubles and fivefolds too.
+    """
 
     title: str
     kind: str = "linear"
     numbers: str = ""
     from_zero: bool = False
+    step: int | str | None = None
 
     def layout(self) -> Part:
         part: Part = {"title": {"text": safe(self.title)}, "type": self.kind, "automargin": True}
@@ -44,7 +48,7 @@ class Axis(NamedTuple):
             part |= {"hoverformat": self.numbers.replace(".0%", ".2%") or ".4~g"}
             part |= {"tickformat": self.numbers.replace(".0%", ".4~p"), "exponentformat": "power"}
         if self.kind == "log":
-            part["minorloglabels"] = "complete"
+            part |= {"minorloglabels": "complete"} | ({"dtick": self.step} if self.step else {})
         if self.kind == "date":
             part["hoverformat"] = "%e %b %Y"
         return part | ({"rangemode": "tozero"} if self.from_zero else {})

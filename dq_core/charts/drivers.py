@@ -1,5 +1,6 @@
 """Charts of what moves DQ, and of the data's coverage."""
 
+import numpy as np
 import pandas as pd
 
 from dq_core.charts import base
@@ -40,8 +41,8 @@ def candidates_chart(ranking: pd.DataFrame, position: float, measure: str) -> Ch
 def pair_charts(quotients: pd.DataFrame, losses: pd.DataFrame, measure: str) -> tuple[Chart, Chart]:
     """Heat maps of `pairwise_dq` and of the correlations of the same assets."""
 
-    def chart(title: str, reading: str, table: pd.DataFrame, **scale: float) -> Chart:
-        trace = base.heat(table, ".2f", _GOOD_TO_BAD, **scale)
+    def chart(title: str, reading: str, table: pd.DataFrame) -> Chart:
+        trace = base.heat(table.mask(np.eye(len(table), dtype=bool)), ".2f", _GOOD_TO_BAD)
         ticks = (
             {"dtick": 1, "tickfont": {"size": 9 if len(table) > 20 else 12}}
             if len(table) <= 25
@@ -49,7 +50,7 @@ def pair_charts(quotients: pd.DataFrame, losses: pd.DataFrame, measure: str) -> 
         )
         layout = {
             "xaxis": ticks,
-            "yaxis": {"autorange": "reversed"} | ticks,
+            "yaxis": {"autorange": "reversed", "showgrid": False} | ticks,
             "hovermode": "closest",
         }
         height = 360 if len(table) <= 12 else 520
@@ -61,17 +62,11 @@ def pair_charts(quotients: pd.DataFrame, losses: pd.DataFrame, measure: str) -> 
     return (
         chart(
             title,
-            "Blue pairs diversify each other in the tail, and red ones do not.",
+            "Blue pairs diversify each other most in the tail, and red ones least.",
             quotients,
-            zmin=0,
-            zmax=1,
         ),
         chart(
-            "Correlation of each pair",
-            "This weighs all days alike, calm or not.",
-            losses.corr(),
-            zmin=-1,
-            zmax=1,
+            "Correlation of each pair", "This weighs all days alike, calm or not.", losses.corr()
         ),
     )
 

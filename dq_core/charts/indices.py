@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 from dq_core.charts import base
@@ -13,10 +14,10 @@ from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, MODELS
 
 # Peak to trough of US stocks.
 CRISES = {
-    "Russia, LTCM": ("1998-07-17", "1998-08-31"),
-    "Dot-com bust": ("2000-03-24", "2002-10-09"),
+    "LTCM": ("1998-07-17", "1998-08-31"),
+    "Dot-com": ("2000-03-24", "2002-10-09"),
     "Financial crisis": ("2007-10-09", "2009-03-09"),
-    "Euro debt crisis": ("2011-04-29", "2011-10-03"),
+    "Euro debt": ("2011-04-29", "2011-10-03"),
     "China and oil": ("2015-08-10", "2016-02-11"),
     "COVID-19": ("2020-02-19", "2020-03-23"),
     "Rate rises": ("2022-01-03", "2022-10-12"),
@@ -43,15 +44,19 @@ def rolling_chart(
 ) -> Chart:
     """Columns of `rolling_indices`. `bands` come from `rolling_intervals`; `top` fixes the axis."""
     reading = "DQ of 1 means that pooling gains nothing, and 0 that it removes the tail risk."
-    shaded, layout = [], _crises(rolling.index) if crises else {}
+    shaded = []
+    drawn = (
+        pd.concat([rolling[list(names)], bands], axis=1, sort=True)
+        if bands is not None
+        else rolling[list(names)]
+    )
+    layout = _time_layout(drawn, crises, top)
     if "loss_gain" in names:
         reading += " The loss-gain ratio is expected loss over expected gain."
     if bands is not None:
         reading += " Coloured bands are 90% intervals."
-        for name in DQ_LABELS.keys() & set(names):
+        for name in (each for each in names if each in DQ_LABELS):
             shaded += base.band(bands[f"{name}_low"], bands[f"{name}_high"], pen(name).colour)
-    if top is not None:
-        layout["yaxis"] = {"range": [0, 1.05 * top]}
     y = DQ if set(names) <= DQ_LABELS.keys() else INDEX
     title = f"Diversification over time, α = {alpha:g}"
     chart = line_chart(
@@ -71,8 +76,7 @@ def side_by_side(
     tables: Sequence[tuple[float, pd.DataFrame]], names: Sequence[str], crises: bool = True
 ) -> list[Chart]:
     """A `rolling_chart` per level, all on the same scale."""
-    finite = [table[list(names)].replace(float("inf"), 0) for _, table in tables]
-    top = max(float(table.max().max()) for table in finite) or 1.0
+    top = max(_highest(table[list(names)]) for _, table in tables)
     return [rolling_chart(table, alpha, names, None, crises, top, 420) for alpha, table in tables]
 
 
@@ -84,7 +88,7 @@ def portfolios_chart(
     table = pd.concat({name: each[index] for name, each in rolling.items()}, axis=1, sort=True)
     lines = {name: (name, nth_pen(number)) for number, name in enumerate(rolling)}
     reading = "The lowest line is the best diversified portfolio at that date."
-    layout = _crises(table.index) if crises else {}
+    layout = _time_layout(table, crises)
     chart = line_chart(
         f"{DQ_LABELS[index]} by portfolio", reading, table, lines, DATE, DQ, **layout
     )
@@ -100,7 +104,7 @@ def models_chart(rolling: Mapping[str, pd.DataFrame], measure: str, crises: bool
         model: (MODELS[model], pen(index if model == "empirical" else model)) for model in rolling
     }
     reading = "A model below the empirical line promises more diversification than the data show."
-    layout = _crises(table.index) if crises else {}
+    layout = _time_layout(table, crises)
     return line_chart(
         f"{DQ_LABELS[index]} by model type", reading, table, lines, DATE, DQ, **layout
     )
@@ -148,15 +152,43 @@ def loss_axis(what: str, in_money: bool) -> Axis:
     )
 
 
-def _crises(dates: pd.Index) -> dict[str, list[Part]]:
-    shapes, labels = [], []
-    for name, period in CRISES.items():
-        start, end = max(pd.Timestamp(period[0]), dates[0]), min(pd.Timestamp(period[1]), dates[-1])
-        if start < end:
-            span = {"x0": f"{start:%Y-%m-%d}", "x1": f"{end:%Y-%m-%d}", "y0": 0, "y1": 1}
-            look = {"fillcolor": faint(GREY, 0.14), "line": {"width": 0}, "layer": "below"}
-            shapes.append({"type": "rect", "yref": "paper"} | span | look)
-            place = {"x": span["x1"], "xanchor": "right", "y": 1, "yref": "paper", "yanchor": "top"}
-            text = {"text": name, "textangle": -90, "font": {"size": 11, "color": GREY}}
-            labels.append(place | text | {"showarrow": False})
-    return {"shapes": shapes, "annotations": labels}
+def _time_layout(table: pd.DataFrame, crises: bool, top: float | None = None) -> Part:
+    """The vertical range and, if wanted, the crises, named in a strip above the lines."""
+    top = top or _highest(table)
+    layout: Part = {"yaxis": {"range": [-0.01 * top, (1.17 if crises else 1.03) * top]}}
+    shapes: list[Part] = []
+    labels: list[Part] = []
+    first, last = table.index[0], table.index[-1]
+    for name, period in CRISES.items() if crises else ():
+        start, end = max(pd.Timestamp(period[0]), first), min(pd.Timestamp(period[1]), last)
+        if start >= end:
+            continue
+        span = {"x0": f"{start:%Y-%m-%d}", "x1": f"{end:%Y-%m-%d}", "y0": 0, "y1": 1}
+        look = {"fillcolor": faint(GREY, 0.14), "line": {"width": 0}, "layer": "below"}
+        shapes.append({"type": "rect", "yref": "paper"} | span | look)
+        # Neighbours take different rows, so that they stay apart on a narrow screen.
+        middle = (start + (end - start) / 2 - first) / (last - first)
+        side = "left" if middle < 0.1 else "right" if middle > 0.9 else "center"
+        x = {"left": start - first, "right": end - first}.get(side, middle * (last - first)) / (
+            last - first
+        )
+        place = {
+            "x": x,
+            "xref": "paper",
+            "xanchor": side,
+            "y": 1,
+            "yref": "paper",
+            "yanchor": "top",
+        }
+        text = {
+            "text": name,
+            "yshift": -13 * (len(labels) % 2),
+            "font": {"size": 11, "color": GREY},
+        }
+        labels.append(place | text | {"showarrow": False})
+    return layout | {"shapes": shapes, "annotations": labels}
+
+
+def _highest(table: pd.DataFrame) -> float:
+    values = table.to_numpy()
+    return float(values[np.isfinite(values)].max(initial=0)) or 1.0

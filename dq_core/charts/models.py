@@ -4,17 +4,17 @@ import numpy as np
 import pandas as pd
 
 from dq_core.charts import base
-from dq_core.charts.base import Axis, Chart, line_chart
+from dq_core.charts.base import Axis, Chart, Part, line_chart
 from dq_core.charts.indices import DQ, INDEX, LEVEL, index_lines, loss_axis
 from dq_core.charts.style import BLUE, GREY, RED, VIOLET, Pen, pen
 from dq_core.measures.registry import DQ_LABELS, MODELS
 
-_LOG_LEVEL = Axis("Risk level α (log scale)", "log", ".0%")
-_ASSETS = Axis("Number of assets (log scale)", "log")
+_LOG_LEVEL = Axis("Risk level α (log scale)", "log", ".0%", step=1)
+_ASSETS = Axis("Number of assets (log scale)", "log", ",d", step="D2")
 _WEIGHT = Axis("Weight of the first asset", numbers=".0%")
 _AXES = {
     "alpha": _LOG_LEVEL,
-    "df": Axis("Degrees of freedom ν (log scale)", "log"),
+    "df": Axis("Degrees of freedom ν (log scale)", "log", ".3~g", step="D2"),
     "correlation": Axis("Correlation"),
     "n_assets": _ASSETS,
     "weight": _WEIGHT,
@@ -36,7 +36,10 @@ def elliptical_charts(
         "normal": "Thin tails: DQ falls to 0 as α does, whatever the correlation short of 1.",
         "t": "Heavy tails: DQ stays above its limit, while DR is the same as for the normal.",
     }
-    layout = {"shapes": [] if mark is None else [base.rule(mark)], "yaxis": {"range": [0, 1.03]}}
+    layout: Part = {
+        "shapes": [] if mark is None else [base.rule(mark)],
+        "yaxis": {"range": [0, 1.03]},
+    }
     x = _AXES[str(curve.index.name)]
     pointer = "" if mark is None else f" The upright line is {marked}."
     return [
@@ -146,7 +149,7 @@ def extreme_chart(scenarios: pd.DataFrame, title: str, reading: str) -> Chart:
         table, ".0f", (BLUE, "rgba(138,143,152,0.15)", RED), showscale=False, zmin=-1, zmax=1
     )
     axes = Axis("Scenario", "category"), Axis("Asset", "category")
-    layout = {
+    layout: Part = {
         "hovermode": "closest",
         "xaxis": {"dtick": 4, "tickangle": 0},
         "yaxis": {"autorange": "reversed"},

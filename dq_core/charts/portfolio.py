@@ -66,7 +66,7 @@ def frontier_chart(frontier: Frontier, in_money: bool = False) -> Chart:
 
 def wealth_chart(result: Backtest, log: bool = False) -> Chart:
     reading = "What 1 invested at the start would have become, after trading costs."
-    y = Axis("Wealth (start = 1)", "log" if log else "linear")
+    y = Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
     return line_chart("Wealth", reading, result.wealth, _lines(result), DATE, y)
 
 
@@ -78,7 +78,7 @@ def drawdown_chart(result: Backtest) -> Chart:
 
 def yearly_chart(result: Backtest) -> Chart:
     table, lines = statistics.yearly_returns(result.wealth).rename(index=str), _lines(result)
-    traces = [base.bars(table[name], *lines[name]) for name in table]
+    traces = [base.bars(table[name], *each) for name, each in lines.items()]
     drawn = base.figure(traces, Axis("Year", "category"), Axis("Return", numbers=".0%"), 340)
     reading = "The first and the last bar may cover only part of a year."
     return Chart(
@@ -127,7 +127,7 @@ def omega_chart(result: Backtest, log: bool = False) -> Chart:
         "t₀ is the equal-weight portfolio's mean return in each window. Lines of one colour that "
         "stay close together mean that the setting matters little."
     )
-    y = Axis("Wealth (start = 1)", "log" if log else "linear")
+    y = Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
     return line_chart("Omega's threshold against DQ's α", reading, result.wealth, lines, DATE, y)
 
 

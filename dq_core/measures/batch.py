@@ -35,7 +35,7 @@ def moment_indices(rows: Floats, members: Floats) -> dict[str, Floats]:
         squares = flat**2 @ share
         variance = squares - (flat @ share) ** 2
         variance[variance < TIE * squares] = 0
-        return np.sqrt(variance).reshape(*losses.shape[:-1], -1)
+        return np.asarray(np.sqrt(variance).reshape(*losses.shape[:-1], -1))
 
     pooled = rows.sum(axis=0)
     return {

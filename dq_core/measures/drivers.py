@@ -93,7 +93,7 @@ def excess_days(
     passed = days["excess"] > TIE * np.abs(own_risks).sum()
     days["share"] = ratio(days["excess"], days["excess"][passed].sum())
     days["worst"] = beyond.idxmax(axis=1)
-    return days[passed].sort_values("excess", ascending=False)
+    return pd.DataFrame(days[passed].sort_values("excess", ascending=False))
 
 
 def _gross_shares(weights: Floats) -> Floats:

@@ -97,12 +97,12 @@ def _degrees_of_freedom(
     df: "float | pd.Series[float] | None", components: pd.DataFrame, window: int
 ) -> Floats | float:
     if df is None:
-        return _fitted_df(components, window).to_numpy()
+        return np.asarray(_fitted_df(components, window).to_numpy())
     if not isinstance(df, pd.Series):
         return check_number(df, "ν")
     if not df.index.equals(components.index[window - 1 :]):
         raise InputError("The series of ν has other dates than the windows. Give one ν per window.")
-    return df.to_numpy(dtype=float)
+    return np.asarray(df.to_numpy(dtype=float))
 
 
 def _blocks(components: Floats, window: int) -> Iterator[tuple[NDArray[np.intp], Floats, Floats]]:

@@ -49,7 +49,9 @@ class SortedSamples:
     def cut(self, condition: Condition, parameter: Floats) -> Cut:
         rank = self.rank_of_cut(condition, parameter)
         above = np.where(rank > 0, self._sums[(*self._each, rank - 1)], 0)
-        return Cut(self._losses[(*self._each, np.minimum(rank, self.size - 1))], rank * 1.0, above)
+        return Cut(
+            self._losses[(*self._each, np.minimum(rank, self.size - 1))], rank.astype(float), above
+        )
 
     def rank_of_cut(self, condition: Condition, parameter: Floats) -> NDArray[np.intp]:
         """How many of each sample's largest losses meet the condition."""

@@ -159,7 +159,7 @@ def bernoulli_curve(n_assets: int, probability: float) -> pd.DataFrame:
 def large_portfolio_curve(
     correlation: float, alpha: float, df: float, measure: str
 ) -> pd.DataFrame:
-    """DQ against the number of assets: equicorrelated `normal` and `common`, and `independent` t."""
+    """DQ by the number of assets: equicorrelated `normal` and `common`, and `independent` t."""
     sizes = np.unique(np.geomspace(2, 1000, 60).round().astype(int))
     table = elliptical_table(
         [structured_k("equal", n, correlation) for n in sizes.tolist()], alpha, df

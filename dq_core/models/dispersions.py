@@ -91,7 +91,7 @@ def parse_matrix(text: str) -> Floats:
     return matrix
 
 
-def _gain(summed_scales: float, variance: float) -> Floats:
+def _gain(summed_scales: float | Floats, variance: float | Floats) -> Floats:
     # A hedge leaves round-off where its variance is zero.
     scale = np.sqrt(variance) if variance > 1e-14 * summed_scales**2 else 0
     return np.asarray(np.maximum(ratio(1, ratio(scale, summed_scales)), 1))

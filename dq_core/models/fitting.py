@@ -1,6 +1,7 @@
 """Normal and multivariate Student t models fitted to losses, and how well each fits the tail."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -58,7 +59,7 @@ def compare_fits(
     losses: Losses, fits: dict[str, EllipticalFit], alpha: float = 0.05, weights: Weights = None
 ) -> pd.DataFrame:
     """The observed DQs and DR on standard deviation, then each fit's, a row per model type."""
-    rows = {"empirical": dict(sample_indices(losses, check_alpha(alpha), weights))}
+    rows: dict[str, Any] = {"empirical": dict(sample_indices(losses, check_alpha(alpha), weights))}
     for name, fit in fits.items():
         dr_sd = 1 / pooling_gain(fit.dispersion, weights)
         rows[name] = {"dr_sd": dr_sd, **elliptical_indices(dr_sd, alpha, fit.df)}

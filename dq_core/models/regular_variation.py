@@ -86,7 +86,7 @@ class TailModel:
         scaled = self.directions.to_numpy() / own
 
         def objective(shares: Floats) -> tuple[float, Floats]:
-            # Half the squared norm less the sum has the same best direction, and needs no constraint.
+            # Half the squared norm less the sum has the same best direction, with no constraint.
             pooled = np.maximum(scaled @ shares, 0)
             norm = self._norms(pooled[:, None])[0]
             slope = (self.masses * ratio(pooled, norm) ** (self.tail_index - 1)) @ scaled

@@ -34,7 +34,9 @@ def elliptical_sampler(dispersion: ArrayLike, df: float | None = None) -> Sample
 
     def draw(generator: np.random.Generator, n_rows: int) -> Floats:
         normal = generator.standard_normal((n_rows, len(root))) @ root.T
-        return normal if df is None else normal / np.sqrt(generator.chisquare(df, (n_rows, 1)) / df)
+        return np.asarray(
+            normal if df is None else normal / np.sqrt(generator.chisquare(df, (n_rows, 1)) / df)
+        )
 
     return draw
 

@@ -58,7 +58,9 @@ class TSum:
 
     def value_at_risk(self, alpha: ArrayLike) -> Floats:
         def step(x: Floats, tail: _Tail) -> Floats:
-            return np.log(tail.survival / np.asarray(alpha)) * tail.survival / (x * tail.density)
+            return np.asarray(
+                np.log(tail.survival / np.asarray(alpha)) * tail.survival / (x * tail.density)
+            )
 
         return self._newton(step, self._guess(self._single.value_at_risk(alpha)))[0]
 
@@ -71,7 +73,9 @@ class TSum:
         theta = 1 / np.asarray(alpha, dtype=float) - 2
 
         def step(x: Floats, tail: _Tail) -> Floats:
-            return np.log(theta * tail.stop_loss / x) / (1 + x * tail.survival / tail.stop_loss)
+            return np.asarray(
+                np.log(theta * tail.stop_loss / x) / (1 + x * tail.survival / tail.stop_loss)
+            )
 
         return self._newton(step, self._guess(self._single.expectile(alpha)))[0]
 
@@ -82,7 +86,9 @@ class TSum:
         def step(q: Floats, tail: _Tail) -> Floats:
             mean = q + tail.stop_loss / tail.survival
             slope = tail.stop_loss / tail.survival * tail.density / tail.survival
-            return np.log1p(np.maximum(np.log(capital / mean) * mean / (q * slope), -0.9))
+            return np.asarray(
+                np.log1p(np.maximum(np.log(capital / mean) * mean / (q * slope), -0.9))
+            )
 
         quantile, tail = self._newton(step, capital * (1 - 1 / self._df), tolerance=1e-6)
         return np.asarray(tail.stop_loss / np.where(tail.stop_loss > 0, capital - quantile, 1))
@@ -98,7 +104,8 @@ class TSum:
         self, step: Callable[[Floats, _Tail], Floats], x: Floats, tolerance: float = 1e-7
     ) -> tuple[Floats, _Tail]:
         """Newton's method on ln x. Each step costs hundreds of Bessel functions, so few must do."""
-        x, moving = x + 0 * self._heavy, True
+        x = x + 0 * self._heavy
+        moving = np.full(x.shape, True)
         tail = _Tail(*np.zeros((3, *x.shape)))
         for _ in range(60):
             tail = _Tail(*np.where(moving, self._tail(x, moving), tail))
@@ -131,7 +138,7 @@ def _invert(
     order = df[..., None] / 2
 
     def argument(s: NDArray[np.number]) -> NDArray[np.number]:
-        return s[..., None] * scales * np.sqrt(2 * order)
+        return np.asarray(s[..., None] * scales * np.sqrt(2 * order))
 
     def log_m(s: NDArray[np.number]) -> NDArray[np.complex128]:
         return np.asarray((counts * _log_phi(order, -1j * argument(s))).sum(axis=-1))
@@ -173,7 +180,7 @@ def _invert(
         + (head * first**power / np.where(df + power > 0, df + power, np.nan))[:, 0]
         for power in (1, 0, -1)
     ]
-    return np.array(parts) / np.pi
+    return np.asarray(np.array(parts) / np.pi)
 
 
 def _log_phi(order: Floats, z: NDArray[np.number]) -> NDArray[np.complex128]:

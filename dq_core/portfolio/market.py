@@ -25,11 +25,12 @@ class Market:
             raise InputError("A backtest needs at least two assets. Add another.")
         table.index = pd.DatetimeIndex(table.index).tz_localize(None)
         table = table.loc[:end]
+        check_window(plan.window, max(int(table.count().nlargest(2).min()) - 1, 0))
         self.dates, self.window = pd.DatetimeIndex(table.index), plan.window
         self.assets = table.columns.astype(object)  # far quicker to index than Arrow strings
         self._present = table.notna().to_numpy()
         self._seen = self._present.cumsum(axis=0, dtype=np.int32)
-        self._complete = self._present.all(axis=0)
+        self._complete = self._seen[-1] == len(table)
         self._reopening = self.dates.searchsorted(self.dates + _LONGEST_HOLIDAY, side="right")
         self.last_prices = table.ffill().to_numpy()
         # Assets by rows, so that a window is one slice of each.
@@ -63,7 +64,7 @@ class Market:
 
     def last_date(self, asset: int, row: int) -> pd.Timestamp:
         """The date of an asset's last price up to this row."""
-        return self.dates[np.flatnonzero(self._present[: row + 1, asset])[-1]]
+        return pd.Timestamp(self.dates[np.flatnonzero(self._present[: row + 1, asset])[-1]])
 
     def _shared_rows(self, assets: NDArray[np.intp], stop: int) -> NDArray[np.intp]:
         gappy = assets[~self._complete[assets]]
@@ -80,11 +81,9 @@ class Market:
         return np.asarray(1 - prices[1:] / prices[:-1])
 
     def _schedule(self, start: pd.Timestamp | None, rebalance: str) -> NDArray[np.intp]:
-        longest = int(np.sort(self._present.sum(axis=0))[-2])
-        check_window(self.window, max(longest - 1, 0))
         period = self.dates.to_period(REBALANCING[rebalance])
         closes = np.flatnonzero(period[1:] != period[:-1])
-        enough = np.flatnonzero((self._seen > self.window).sum(axis=1) >= 2)
+        enough = np.flatnonzero((self._seen > self.window).sum(axis=1) >= 2).tolist()
         ready = next((int(row) for row in enough if len(self.window_before(row)[0]) >= 2), None)
         if ready is None or ready >= len(self.dates) - 1:
             raise InputError(
@@ -100,4 +99,4 @@ class Market:
                 f"The backtest cannot start on {start:%Y-%m-%d} with a window of {self.window:,}. "
                 f"Start between {self.dates[ready + 1]:%Y-%m-%d} and {self.dates[-1]:%Y-%m-%d}."
             )
-        return np.r_[first, closes[closes > first]]
+        return np.asarray(np.r_[first, closes[closes > first]])

@@ -125,7 +125,7 @@ def _still_tradable(market: Market, row: int, held: Floats) -> Floats:
     kept = held * tradable
     if np.array_equal(kept, held) or not tradable.any():
         return held
-    return kept / kept.sum() if kept.any() else tradable / tradable.sum()
+    return np.asarray(kept / kept.sum() if kept.any() else tradable / tradable.sum())
 
 
 def _changes(market: Market, row: int, before: np.ndarray, now: np.ndarray) -> list[str]:

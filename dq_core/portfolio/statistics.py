@@ -27,8 +27,8 @@ DEFINITIONS = {
     "in a year. The papers' convention uses 21-day returns.",
     "sharpe": "Annual return less the risk-free rate, divided by volatility.",
     "max_drawdown": "The deepest fall of wealth from an earlier peak.",
-    "turnover": "Purchases plus sales as a share of wealth, averaged over the rebalances. The first "
-    "purchase is not counted. Costs are charged on this amount.",
+    "turnover": "Purchases plus sales as a share of wealth, averaged over the rebalances. The "
+    "first purchase is not counted. Costs are charged on this amount.",
     "effective_holdings": "One over the sum of squared weights, averaged over the rebalances.",
     "dq_in_sample": "The observed DQ on expectiles of the chosen weights, in the window that they "
     "were chosen from. Averaged over the same rebalances as the realised DQ.",

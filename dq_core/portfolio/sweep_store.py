@@ -44,7 +44,8 @@ class CellStore:
         except (OSError, KeyError, ValueError, TypeError):
             return None
         raise DataError(
-            f"{name} was written by a newer DQ Lab (format {version}). Upgrade, or use another folder."
+            f"{name} was written by a newer DQ Lab (format {version}). "
+            "Upgrade, or use another folder."
         )
 
     def save(self, strategy: str, plan: Plan, result: CellResult) -> None:
@@ -70,7 +71,7 @@ class CellStore:
         return self._place[name]
 
     def _settings(self, strategy: str, plan: Plan) -> dict[str, Any]:
-        """What determines a cell. Defaults are left out, so a new setting renames no stored cell."""
+        """What determines a cell. Defaults are left out, so a new setting renames no old cell."""
         start, end = (day and f"{day:%Y-%m-%d}" for day in check_period(plan.start, plan.end))
         changed = _without_defaults(asdict(plan) | {"start": start, "end": end}, asdict(Plan()))
         grid = {"strategy": strategy, "alpha": float(plan.alpha), "window": int(plan.window)}

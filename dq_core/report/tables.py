@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import pandas as pd
 
@@ -34,8 +35,8 @@ class Table:
     def as_text(self) -> pd.DataFrame:
         """Every cell as it is shown, with a dash for a missing one."""
 
-        def text(value: object, column: str) -> str:
-            if pd.isna(value):  # type: ignore[call-overload]
+        def text(value: Any, column: str) -> str:
+            if pd.isna(value):
                 return "–"
             if isinstance(value, pd.Timestamp):
                 return row_name(value)

@@ -22,7 +22,7 @@ _GROUP = 500_000
 
 @dataclass(frozen=True)
 class Values:
-    """Numbers as a file holds them. `kind` is set where its headings or signs show what they are."""
+    """Numbers as a file holds them. `kind` is set where headings or signs show what they are."""
 
     frame: pd.DataFrame
     kind: str | None

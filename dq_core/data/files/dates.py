@@ -58,7 +58,7 @@ def parse_dates(
     coded = pc.dictionary_encode(cells)
     texts, codes = coded.dictionary.to_pylist(), coded.indices.to_numpy()
     if matches(coded.dictionary, _UNIX).all():
-        return _from_unix(texts, notes)[codes]
+        return pd.DatetimeIndex(_from_unix(texts, notes)[codes])
     readings = {
         order: [_read(text, order) for text in texts]
         for order in ([date_order] if date_order else [*DATE_ORDERS, "year-first"])
@@ -80,7 +80,7 @@ def parse_dates(
         notes.append(f"Dates were read {order}.")
     elif matches(coded.dictionary, _SERIAL).all():
         notes.append("Dates were read as spreadsheet day numbers.")
-    return valid[order][codes]
+    return pd.DatetimeIndex(valid[order][codes])
 
 
 def _choose_order(valid: dict[str, pd.DatetimeIndex], texts: list[str]) -> str:

@@ -50,7 +50,7 @@ def find_kind(frame: pd.DataFrame, hint: str | None) -> str:
     if (size > 2.5 * fraction_limit or beyond_total_loss) and size < 15 and values.min() > -100:
         return "percent"
     raise AmbiguityError(
-        f"The numbers change sign and are about {size:.3g} in size, which does not show their unit.",
+        f"The numbers change sign and are about {size:.3g} in size, which fits several units.",
         "values",
         ("returns", "percent", "losses", "profits"),
     )
@@ -84,7 +84,7 @@ def as_fractions(frame: pd.DataFrame, kind: str) -> pd.DataFrame:
     if (ruin := (returns <= -1).to_numpy()).any():
         row, column = np.argwhere(ruin)[0]
         raise DataError(
-            f"{frame.columns[column]} has a return of {returns.iat[row, column]:.0%} at "
+            f"{frame.columns[column]} has a return of {returns.to_numpy()[row, column]:.0%} at "
             f"{row_name(frame.index[row])}, which leaves nothing. Remove that value, or check "
             "that the numbers are not percentages or amounts of money."
         )

@@ -182,9 +182,9 @@ def _two_level(
     lower = spread(rows[0])
     for row in rows[1:3]:
         corner = row[table.date_column or 0]
-        if corner and fields.meaning(corner) not in ("asset", "close", "date"):
-            if fields.word(corner) not in ("attributes", "field", "fields"):
-                break
+        is_known = fields.meaning(corner) in ("asset", "close", "date")
+        if corner and not is_known and fields.word(corner) not in ("attributes", "field"):
+            break
         upper = spread(row)
         if not all(upper):
             break

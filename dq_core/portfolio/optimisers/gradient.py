@@ -53,7 +53,7 @@ def _stage(
             if np.abs(direction).max() < 1e-15:
                 return best[1]
         bend = direction @ (trial[1] - slope)
-        step = min(direction @ direction / bend if bend > 0 else 2 * step, 1.0)
+        step = min(float(direction @ direction / bend) if bend > 0 else 2 * step, 1.0)
         weights, (value, slope) = weights + direction, trial
         recent.append(value)
         best = min(best, (value, weights), key=lambda each: each[0])

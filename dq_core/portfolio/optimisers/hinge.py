@@ -51,7 +51,7 @@ class HingeSolver:
             slack = self.hinges.rows @ x + self.hinges.offsets
             missing = np.flatnonzero((slack > _ZERO) & (self._column < 0))
             if not missing.size:
-                return x
+                return np.asarray(x)
             self._add(missing)
         if outcome in ("Unbounded", "UnboundedOrInfeasible"):
             return None

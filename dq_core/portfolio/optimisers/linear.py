@@ -65,7 +65,7 @@ def break_tie(problem: Problem, solver: HingeSolver, weights: Floats) -> Solutio
 def nearest_of_equals(
     problem: Problem, rows: Floats, equalities: Floats, weights: Floats
 ) -> Solution:
-    """`nearest` among weights that are as good as `weights`, which stand if round-off rules all out."""
+    """`nearest` among weights as good as `weights`, which stand if round-off rules all out."""
     found = nearest(problem, np.vstack([rows, equalities, -equalities]))
     if found is None or np.abs(found - weights).sum() < 1e-6:
         return Solution(weights)
@@ -76,9 +76,9 @@ def nearest(problem: Problem, rows: Floats | None = None) -> Floats | None:
     """The allowed weights nearest the holdings in L1 with rows·(w, 1, extras) ≤ 0, if any."""
     n_assets = problem.n_assets
     rows = np.empty((0, n_assets)) if rows is None else rows
-    if rows.shape[1] == n_assets and problem.region.holds(problem.holdings):
-        if not (rows @ problem.holdings > 0).any():
-            return problem.holdings
+    is_met = rows.shape[1] == n_assets and not (rows @ problem.holdings > 0).any()
+    if is_met and problem.region.holds(problem.holdings):
+        return problem.holdings
     width = max(rows.shape[1], n_assets + 1)
     # The weights' sum is fixed, so the distance is twice the purchases, plus a constant.
     purchases = np.column_stack([np.eye(n_assets), -problem.holdings])

@@ -42,13 +42,17 @@ def _fast_search(problem: Problem, days: Floats) -> Floats:
     solver = linear.tail_solver(problem, days, offset=1)
     given_up: list[int] = []
 
-    def worst_kept_day() -> tuple[int | None, Floats | None]:
+    def worst_kept_day() -> tuple[int | None, Floats]:
         x = solver.solve()
         if x is None:
             raise highs.failure("Infeasible")
         # With v = 0 every day costs 1. No scale helps then, and any allowed weights will do.
         found = x[: problem.n_assets]
-        weights = highs.clean_weights(found) if found.any() else linear.nearest(problem)
+        weights = (
+            highs.clean_weights(found)
+            if found.any()
+            else _best_of(problem, days, [linear.nearest(problem)])
+        )
         beyond = np.where(solver.penalties[: len(days)] > 0, days @ weights, -1)
         return (int(beyond.argmax()) if beyond.max() > 1e-7 else None), weights
 
@@ -64,7 +68,6 @@ def _fast_search(problem: Problem, days: Floats) -> Floats:
             weights = trial
         else:
             solver.set_penalty(day, 0)
-    assert weights is not None
     nearer = linear.nearest(problem, days[~_exceeding(days, weights)])
     return _best_of(problem, days, [nearer, weights, problem.holdings, _best_single(problem, days)])
 
