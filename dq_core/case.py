@@ -52,16 +52,15 @@ class Case:
             names = tuple(self.study.holdings.sizes)
         # A download holds just what was asked for, less any unknown ticker, which it names.
         chosen = None if self.study.source == "yahoo" else names
+        if chosen is not None and not chosen:
+            raise InputError("No stock is chosen. Diversification needs at least two stocks.")
         return self.loaded.select(chosen, self.study.since, self.study.end)
 
     @property
     def data(self) -> PriceData:
         data = self.selected
         if len(data.assets) < 2:
-            raise InputError(
-                f"Diversification needs at least two stocks, but there "
-                f"{'is one' if data.assets else 'are none'}. Add another."
-            )
+            raise InputError("Diversification needs at least two stocks. Add another.")
         return data
 
     @cached_property

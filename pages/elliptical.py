@@ -27,8 +27,9 @@ def draw_comparable() -> bool:
 def summarise(k: float, alpha: float, df: float, comparable: bool) -> None:
     row = curves.elliptical_table(k, alpha, df, comparable).iloc[0]
     show.lead(
-        f"DQ on VaR is {row['normal', 'dq_var']:.2g} with normal tails and {row['t', 'dq_var']:.2g} "
-        f"with t tails. DR cannot tell them apart: it is {row['t', 'dr']:.2f} for both."
+        f"DQ on VaR is {row['normal', 'dq_var']:.2g} with normal tails and "
+        f"{row['t', 'dq_var']:.2g} with t tails. DR cannot tell them apart: "
+        f"it is {row['t', 'dr']:.2f} for both."
     )
     show.notes([curves.no_mean_note(df)], st.warning)
     if comparable:
@@ -41,9 +42,7 @@ def summarise(k: float, alpha: float, df: float, comparable: bool) -> None:
 def against() -> None:
     with st.sidebar:
         alpha, df = sidebar.draw_level(), sidebar.model_df()
-        hint = (
-            "How the assets move together. In AR(1), correlation fades with distance in the list."
-        )
+        hint = "How the assets move together. In AR(1), correlation fades along the list."
         name = STRUCTURE.draw(st.selectbox, "Dispersion", help=hint)
         if name == "typed":
             structure, typed = None, MATRIX.draw(st.text_area, "Matrix, a row per line")

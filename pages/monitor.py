@@ -23,7 +23,6 @@ SHOW_DR, BANDS, CRISES = (
     setting.switch("crises", True),
 )
 SECOND_ALPHA = setting.number("alpha2", 0.01)
-RIVALS = setting.names("compare", ["Technology", "Financials"])
 TYPED = setting.text("portfolios")
 
 
@@ -62,13 +61,10 @@ def rivals(case: dq.Case, columns: Sequence[DeltaGenerator]) -> dict[str, dq.Cas
         name: dict.fromkeys(stocks, 1.0) for name, stocks in PRESETS[case.study.source].items()
     }
     ready["The same stocks, equally weighted"] = dict.fromkeys(case.data.assets, 1.0)
-    if not set(RIVALS.get()) <= ready.keys():
-        RIVALS.set([name for name in RIVALS.get() if name in ready])
+    default = [name for name in ("Technology", "Financials") if name in ready]
+    chosen = setting.choices("compare", {name: name for name in ready}, default)
     left, right, _ = columns
-    wanted = {
-        name: ready[name]
-        for name in RIVALS.draw(left.multiselect, "Compare with", options=list(ready))
-    }
+    wanted = {name: ready[name] for name in chosen.draw(left.multiselect, "Compare with")}
     example = ", ".join(f"{name} 50" for name in case.data.assets[:2])
     typed = TYPED.draw(
         right.text_area, "Or type your own, one per line", height=68, placeholder=example
@@ -85,13 +81,10 @@ def rivals(case: dq.Case, columns: Sequence[DeltaGenerator]) -> dict[str, dq.Cas
 
 def portfolios(case: dq.Case) -> None:
     columns = st.columns([3, 3, 2])
-    others, study = rivals(case, columns), case.study
+    others = rivals(case, columns)
     measure = settings.MEASURE.draw(columns[2].segmented_control, "DQ on")
     with show.progress("Comparing"):
-        if case.data.is_dated:
-            rolled = {
-                name: results.rolling(each) for name, each in ({"Yours": case} | others).items()
-            }
+        rolled = {name: results.rolling(each) for name, each in ({"Yours": case} | others).items()}
         gaps = {
             name: difference(case, case.latest, each, each.latest)[measure]
             for name, each in others.items()
@@ -99,12 +92,12 @@ def portfolios(case: dq.Case) -> None:
     if case.data.is_dated:
         show.chart(indices.portfolios_chart(rolled, measure, CRISES.get()))
     if gaps:
-        table = tables.difference_table(
-            "Each portfolio less yours, in the last window", gaps, "Portfolio"
-        )
-        show.table(
-            table, f"Below zero, it is better diversified than yours at α = {study.alpha:g}."
-        )
+        table = tables.difference_table("Each portfolio less yours", gaps, "Portfolio")
+        show.table(table, "In the last window. Below zero, it is better diversified than yours.")
+    latest = pd.DataFrame({name: each.iloc[-1] for name, each in rolled.items()}).T
+    show.table(
+        tables.comparison_table("Every index in the last window", latest), "Lower is better."
+    )
 
 
 def difference(

@@ -60,7 +60,9 @@ def periods_per_year(dates: pd.Index) -> int:
     gap = float(np.median((dates[1:] - dates[:-1]).days))
     if gap < 4:
         return (
-            365 if np.mean(dates.dayofweek >= 5) > 0.22 and dates.dayofweek.nunique() == 7 else 252
+            365
+            if np.mean(dates.day_of_week >= 5) > 0.22 and dates.day_of_week.nunique() == 7
+            else 252
         )
     return min((52, 12, 4, 1), key=lambda periods: abs(np.log(gap * periods / 365)))
 

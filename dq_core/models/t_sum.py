@@ -26,9 +26,9 @@ _REACH, _FLOOR = 160.0, 1e-28
 
 _nodes, _weights = np.polynomial.legendre.leggauss(52)
 _AXIS, _AXIS_WEIGHTS = ((_nodes + 1) / 2) ** 2, _weights * (_nodes + 1) / 2
-_steps = np.arange(-2.9, 5.4, 0.18)
+_steps = np.arange(-2.9, 5.4, 0.15)
 _RAY = np.exp(_steps - np.exp(-_steps) + 0.375j * np.pi)
-_RAY_WEIGHTS = 0.18 * _RAY * (1 + np.exp(-_steps))
+_RAY_WEIGHTS = 0.15 * _RAY * (1 + np.exp(-_steps))
 
 
 class _Tail(NamedTuple):

@@ -64,7 +64,7 @@ class Market:
 
     def last_date(self, asset: int, row: int) -> pd.Timestamp:
         """The date of an asset's last price up to this row."""
-        return pd.Timestamp(self.dates[np.flatnonzero(self._present[: row + 1, asset])[-1]])
+        return pd.Timestamp(self.dates[int(np.flatnonzero(self._present[: row + 1, asset])[-1])])
 
     def _shared_rows(self, assets: NDArray[np.intp], stop: int) -> NDArray[np.intp]:
         gappy = assets[~self._complete[assets]]

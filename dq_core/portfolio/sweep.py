@@ -102,7 +102,7 @@ def _common_start(prices: pd.DataFrame, plan: Plan, windows: Sequence[int]) -> p
                 raise
         else:
             break
-    return pd.Timestamp(market.dates[market.rebalances[0] + 1])
+    return pd.Timestamp(market.dates[int(market.rebalances[0]) + 1])
 
 
 def _run_cell(prices: pd.DataFrame, task: tuple[str, Plan]) -> CellResult:

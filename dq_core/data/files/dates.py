@@ -147,7 +147,7 @@ def _from_unix(texts: list[str], notes: list[str]) -> pd.DatetimeIndex:
         pd.to_datetime(np.where(stamps > 1e11, stamps / 1e3, stamps), unit="s")
     )
     notes.append("Dates were read as Unix time.")
-    weekdays = set(moments.dayofweek)
+    weekdays = set(moments.day_of_week)
     if 6 in weekdays and not weekdays & {4, 5} and (moments.hour >= 10).all():
         notes.append("The times are midnights east of Greenwich, and keep their local dates.")
         moments += pd.Timedelta(days=1)

@@ -5,6 +5,7 @@ import csv
 import gzip
 import io
 import re
+import unicodedata
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -158,7 +159,7 @@ def _decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
         raise DataError("This is not a table. Use CSV, TSV, gzip, xlsx or Parquet.")
     if not chosen.startswith("utf-8"):
         notes.append(f"The text was read as {chosen}.")
-    return text.rstrip("\0\x1a")
+    return unicodedata.normalize("NFC", text.rstrip("\0\x1a"))
 
 
 def _guess_encoding(content: bytes) -> str:
@@ -171,6 +172,9 @@ def _guess_encoding(content: bytes) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:
+        mended = content[:200_000].decode(errors="replace")
+        if len(re.findall("[^\0-\x7f\ufffd]", mended)) > 3 * mended.count("\ufffd"):
+            return "utf-8"  # with a damaged byte, which is better refused than garbled
         # Stray accents are Western. Only runs of foreign bytes are enough to tell a code page by.
         if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]", content[:200_000]):
             from charset_normalizer import from_bytes

@@ -1,6 +1,6 @@
 """A sheet of text cells. Every file format is turned into this before it is interpreted."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Self, TypeAlias
@@ -35,18 +35,15 @@ class Grid:
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[str]], separator: str | None, sheet: str | None) -> Self:
-        chunks, lengths, n_cells = [], [], 0
-        pending: list[Sequence[str]] = []
-        for row in rows:
-            pending.append(row)
-            lengths.append(len(row))
-            before, n_cells = n_cells, n_cells + len(row) + 1
-            if n_cells // _CHUNK > before // _CHUNK:
-                limits.check_limit(len(lengths), limits.MOST_ROWS, "rows")
-                limits.check_limit(n_cells - len(lengths), limits.MOST_CELLS, "cells")
-                chunks.append(_trimmed(pending))
-                pending = []
-        chunks.append(_trimmed([*pending, [""]]))
+        chunks, lengths, n_cells = [], list[int](), 0
+        # A few rows at a time, so that a file beyond the limits is refused early.
+        for batch in _batches(rows):
+            lengths += map(len, batch)
+            chunks.append(_trimmed(batch))
+            n_cells += len(chunks[-1])
+            limits.check_limit(len(lengths), limits.MOST_ROWS, "rows")
+            limits.check_limit(n_cells, limits.MOST_CELLS, "cells")
+        chunks.append(_trimmed([[""]]))
         sizes = np.array(lengths, dtype=np.intp)
         return cls(pa.concat_arrays(chunks), np.cumsum(sizes) - sizes, sizes, separator, sheet)
 
@@ -92,6 +89,17 @@ def matches(texts: Texts, pattern: str) -> NDArray[np.bool_]:
 def quoted(text: str) -> str:
     """A cell as a message shows it."""
     return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def _batches(rows: Iterable[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
+    batch, size = [], 0
+    for row in rows:
+        batch.append(row)
+        size += len(row) + 1
+        if size > _CHUNK:
+            yield batch
+            batch, size = [], 0
+    yield batch
 
 
 def _trimmed(rows: list[Sequence[str]]) -> Texts:

@@ -21,7 +21,7 @@ _GAP_CODES = [-99.99, -999.0, -99.0, -88.0, -77.0, -66.0]
 
 def find_kind(frame: pd.DataFrame, hint: str | None) -> str:
     """Which of `KINDS` the numbers are. `hint` is what the headings say, if anything."""
-    if hint in KINDS:
+    if hint == "percent":
         return hint
     if not isinstance(frame.index, pd.DatetimeIndex):
         raise AmbiguityError(
@@ -30,6 +30,9 @@ def find_kind(frame: pd.DataFrame, hint: str | None) -> str:
             "values",
             ("losses", "profits", "returns", "percent", "prices"),
         )
+    if hint == "prices":
+        return hint
+    frame = frame.dropna(axis=1, how="all")
     values = frame.to_numpy()
     values = values[np.isfinite(values) & (values != 0) & ~np.isin(values, _GAP_CODES)]
     if hint is None and values.size:
@@ -57,13 +60,13 @@ def find_kind(frame: pd.DataFrame, hint: str | None) -> str:
 
 
 def _moves_like_prices(frame: pd.DataFrame) -> bool:
-    """Prices stay near their last value, and so nearer to it than to their average."""
-    positive = frame.where(frame > 0)
-    steps = pd.DataFrame(np.log(positive)).ffill().diff().abs().where(positive.notna())
-    if steps.median().median() > 0.25:
-        return False
-    spread = (positive / positive.median() - 1).abs().median()
-    return bool(len(frame) < 60 or (steps.median() <= spread).any())
+    """Prices stay near their last value. Gross returns like 1.01 scatter around their average."""
+    logs = pd.DataFrame(np.log(frame.where(frame > 0)))
+    step = logs.ffill().diff().abs().where(logs.notna()).median().median()
+    # A short run of prices can look like scatter by chance, so it is doubted only around 1.
+    is_telling = len(frame) >= 60 or (logs.mean().abs() < 0.02).all()
+    scatters = is_telling and logs.diff().var().sum() > logs.var().sum()
+    return not (step > 0.25 or scatters)
 
 
 def checked_prices(frame: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:

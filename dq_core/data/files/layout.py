@@ -1,7 +1,7 @@
 """Tell from a table's headings and shape which columns hold which asset's values."""
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -37,6 +37,10 @@ def find_layout(table: Table, file_asset: str) -> Layout:
     """`file_asset` names the asset where the table does not."""
     numeric, textual = _column_kinds(table)
     rows = [row for row in table.above if any(row[c] for c in numeric)]
+    notes = []
+    if _has_units_row(table, rows, numeric):
+        notes.append("The row below the headings was taken as units or descriptions, and left out.")
+        rows = rows[1:]
     header = rows[0] if rows else [""] * table.grid.width
     _check_row_lengths(table, header, numeric)
     labels = _label_columns(table, header, textual)
@@ -51,7 +55,7 @@ def find_layout(table: Table, file_asset: str) -> Layout:
             for c, (asset, heading) in zip(numeric, pairs, strict=True)
             if fields.meaning(heading) in fields.VALUE_FIELDS
         ]
-        return Layout(columns, numeric, labels)
+        return Layout(columns, numeric, labels, notes)
 
     if len(rows) > 1 and (pairs := _two_level(table, rows, numeric)):
         return layout(pairs)
@@ -70,7 +74,8 @@ def find_layout(table: Table, file_asset: str) -> Layout:
                 "known to be the price. Name that column Close, or Return."
             )
         return Layout([Column(numeric[0], asset)], numeric, labels)
-    return _wide(table, header, numeric, textual, asset)
+    wide = _wide(table, header, numeric, textual, asset)
+    return replace(wide, notes=notes + wide.notes)
 
 
 def _wide(
@@ -86,6 +91,14 @@ def _wide(
     skipped = [header[c] or f"column {c + 1}" for c in textual]
     notes = [f"Columns without numbers were left out: {list_names(skipped)}."] if skipped else []
     return Layout([Column(*each) for each in zip(numeric, names, strict=True)], numeric, {}, notes)
+
+
+def _has_units_row(table: Table, rows: list[list[str]], numeric: list[int]) -> bool:
+    """Whether the row that heads the dates has one more below it, which names no asset or field."""
+    if len(rows) < 2 or table.date_column is None or _two_level(table, rows, numeric):
+        return False
+    lower, upper = (fields.meaning(row[table.date_column]) == "date" for row in rows[:2])
+    return upper and not lower and all(rows[1][c] for c in numeric)
 
 
 def _column_kinds(table: Table) -> tuple[list[int], list[int]]:

@@ -61,7 +61,7 @@ def parse_numbers(cells: Texts, decimal: str, place: Callable[[int], str]) -> Nu
     values[plain] = _floats(cells.filter(plain))
     rest = np.flatnonzero(~plain)
     rest = rest[~matches(cells.take(rest), GAP)]
-    texts = cells.take(rest)
+    texts = pc.utf8_normalize(cells.take(rest), "NFKC")
     percent[rest] = flags(pc.match_substring(texts, "%"))
     for old, new in (
         (r"[\s\pZ'’]", ""),

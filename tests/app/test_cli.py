@@ -1,0 +1,117 @@
+import io
+import sys
+
+import pandas as pd
+import pytest
+
+import dq_core as dq
+from dq_app.cli import main
+from tests.helpers import printed, random_prices
+from tests.report.test_study import STORED
+
+
+@pytest.fixture
+def run(capsys, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        monkeypatch.setattr(sys, "argv", ["dq", *map(str, arguments)])
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        out, err = capsys.readouterr()
+        assert stopped.value.code == code, err
+        return pd.read_csv(io.StringIO(out), index_col=0) if out else None, err
+
+    return run
+
+
+def test_rolling(run):
+    table, notes = run("rolling", "--tickers", "xom,AAPL,JPM,WMT,GE", "--alpha", 0.01)
+    assert table.loc["2020-03-31", "dq_expectile"] == printed("0.66544552")
+    assert "Demonstration sample" in notes
+
+
+def test_optimize(run):
+    table, notes = run("optimize", "--end", "2020-12-31", "--max-weight", 0.1)
+    assert (table["weight"].sum(), table["weight"].max()) == pytest.approx((1, 0.1))
+    assert "0.3648" in notes
+
+
+def test_a_holdings_file_feeds_the_group_caps(run, tmp_path):
+    (tmp_path / "held.csv").write_text("Ticker,Shares,Sector\nxom,10,Old\nKO,20,Old\nAAPL,5,New\n")
+    table, _ = run(
+        "optimize", "--holdings", "held.csv", "--group-caps", "Old 0.3", "--strategy", "dr_sd"
+    )
+    assert table.loc[["XOM", "KO"], "weight"].sum() == pytest.approx(0.3)
+
+
+def test_backtest(run):
+    table, notes = run(
+        "backtest", "--start", "2014-01-01", "--end", "2021-12-31", "--wealth", "wealth.csv"
+    )
+    assert table["final_wealth"].tolist() == [printed("7.111443"), printed("3.730637")]
+    assert pd.read_csv("wealth.csv")["equal_weight"].iloc[-1] == printed("3.730637")
+    assert "hindsight" in notes
+
+
+def test_report_and_study(run, tmp_path):
+    run(
+        "report",
+        "--study",
+        STORED,
+        "--output",
+        "a.html",
+        "--workbook",
+        "a.xlsx",
+        "--save-study",
+        "a.json",
+    )
+    assert "DQ on ES" in (tmp_path / "a.html").read_text("utf-8")
+    assert pd.read_excel("a.xlsx", "Backtest", engine="openpyxl")["Strategy"].tolist() == [
+        "DQ on ES",
+        "Omega",
+        "Equal weight",
+    ]
+    assert dq.read_study("a.json") == dq.read_study(STORED)
+
+
+def test_a_sweep_resumes_and_reports_a_failed_cell(run):
+    flags = "sweep", "--study", STORED, "--strategies", "dr_sd", "--alphas", "0.05,0.1", "--windows"
+    first, _ = run(*flags, "250")
+    second, notes = run(*flags, "250 9000", code=1)
+    assert "2 came from" in notes and "window 9000 failed" in notes
+    assert second["sharpe"].dropna().tolist() == first["sharpe"].tolist()
+
+
+def test_an_ambiguous_file_names_its_flag(run):
+    random_prices(10).to_csv("short.csv", date_format="%d/%m/%Y")
+    assert "Add --date-order day-first or month-first" in run("rolling", "short.csv", code=2)[1]
+    assert len(run("rolling", "short.csv", "--date-order", "day-first", "--window", 5)[0]) == 5
+
+
+def test_yahoo(run, yahoo):
+    table, notes = run("rolling", "--yahoo", "--tickers", "xom brk.b nope")
+    expected = dq.diversification_quotient(dq.to_losses(yahoo.prices[["XOM", "BRK-B"]]).tail(500))
+    assert table["dq_expectile"].iloc[-1] == pytest.approx(expected)
+    assert "does not know NOPE" in notes
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("rolling --alpha 5", "α is 5"),
+        ("rolling --window 99999", "longer than the history"),
+        ("rolling --tickers XOM", "at least two stocks"),
+        ("rolling --tickers XOM,NOPE", "nothing for NOPE"),
+        ("rolling --weights XOM=0,GE=0", "All weights are zero"),
+        ("rolling missing.csv", "cannot be opened"),
+        ("optimize --max-weight 0.01", "cannot sum to 100%"),
+        ("backtest --start tomorrow", "Give a date"),
+        ("report --output report.pdf", "ends in .html"),
+        ("sweep --alphas a,b", "Give numbers"),
+    ],
+)
+def test_bad_input_exits_with_2_and_one_message(run, arguments, message):
+    table, notes = run(*arguments.split(), code=2)
+    [error] = [line for line in notes.splitlines() if not line.startswith("Note: ")]
+    assert table is None and message in error

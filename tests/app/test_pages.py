@@ -1,0 +1,209 @@
+"""Every view without a browser: each data source and model type, and each control's extremes."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from curl_cffi.requests.exceptions import DNSError
+from streamlit.testing.v1 import AppTest
+
+from dq_app.dashboard import cache, results
+from dq_app.site import SHELL, SITE
+from tests.helpers import file, random_prices
+
+WITH_DATA = [
+    *(f"overview={view}" for view in ("trend", "holdings", "pairs", "days", "candidates")),
+    *(
+        f"monitor={view}"
+        for view in ("indices", "levels", "portfolios", "models", "date", "change")
+    ),
+    *(f"optimise={view}" for view in ("proposal", "frontier", "compare")),
+    *(f"backtest={view}" for view in ("wealth", "losses", "weights", "omega")),
+    *("elliptical=fit", "tails=limit&tail_model=stocks", "bounds=stocks", "data="),
+]
+WITHOUT_DATA = [
+    *(f"elliptical=curves&against={axis}" for axis in ("alpha", "df", "correlation", "n_assets")),
+    *("elliptical=curves&dispersion=typed&comparable=on", "elliptical=two"),
+    *(f"tails={view}" for view in ("shocks", "defaults", "samples", "large", "extremes")),
+    *(f"tails=limit&tail_model={kind}" for kind in ("factors", "independent", "spectral")),
+    *(f"bounds={view}&points=500" for view in ("margins", "sd", "size")),
+    *(f"method={view}" for view in ("idea", "axioms", "published")),
+]
+CLAIMS = pd.DataFrame(
+    np.random.default_rng(0).gamma(2, 500, (300, 3)), columns=["Fire", "Flood", "Cyber"]
+)
+SOURCES = {
+    "sample": ("since=2020-06-01", []),
+    "yahoo": ("source=yahoo&candidates=IBM", []),
+    "files": ("source=files", [file(random_prices(640).to_csv())]),
+    "scenarios": ("source=files&values=losses", [file(CLAIMS.to_csv(index=False))]),
+}
+
+
+def visit(link, uploads=()):
+    """Open the page that the link's first key names."""
+    app = AppTest.from_file(SHELL, default_timeout=120)
+    app.query_params.update(pair.split("=", 1) for pair in link.split("&"))
+    app.session_state["uploads"] = list(uploads)
+    app.switch_page(str(SITE / "pages" / f"{link.partition('=')[0]}.py")).run()
+    assert not app.exception
+    assert not any("fault is not in your input" in each for each in texts(app.error))
+    return app
+
+
+def texts(elements):
+    return [each.value.replace("\\", "").replace("\u2060", "") for each in elements]
+
+
+def has_result(app):
+    return not app.error and bool(app.get("plotly_chart") or app.dataframe)
+
+
+@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize("view", WITH_DATA)
+def test_every_view_with_every_source(view, source, yahoo):
+    query, uploads = SOURCES[source]
+    app = visit(f"{view}&{query}", uploads)
+    if source == "scenarios" and view.startswith("backtest"):
+        assert "needs prices or returns with dates" in texts(app.error)[0]
+    else:
+        assert has_result(app), texts(app.error)
+
+
+@pytest.mark.parametrize("model", ["model=normal", "model=t", "model=t&df=1.01"])
+@pytest.mark.parametrize("view", [each for each in WITH_DATA[:18] if "omega" not in each])
+def test_every_view_with_every_model_type(view, model):
+    assert has_result(visit(f"{view}&{model}&since=2020-10-01"))
+
+
+@pytest.mark.parametrize("view", WITHOUT_DATA)
+def test_every_view_that_needs_no_data(view):
+    assert has_result(visit(view))
+
+
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        "alpha=0.001&window=2&since=2022-11-01&measure=es",
+        "alpha=0.499&window=39&since=2022-11-01&measure=var&dr=on&bands=on",
+        "stocks=XOM,GE&unit=amounts&sizes=XOM:1e9,GE:-1e-9&since=2020-11-01",
+        "unit=shares&sizes=XOM:1&since=2020-11-01",
+        "stocks=",
+    ],
+)
+@pytest.mark.parametrize("view", WITH_DATA)
+def test_extreme_data_settings_give_a_result_or_a_message(view, extreme):
+    app = visit(f"{view}&{extreme}")
+    assert has_result(app) or app.error
+
+
+@pytest.mark.parametrize(
+    "extreme",
+    [
+        "alpha=0.001&nu=0.5&n=1000&r=1&assets=1000&loans=100000&p=1e-9&observations=5&common_r=0&measure=var&scale_ratio=0.1&margins_of=Pareto",
+        "alpha=0.49&nu=200&n=2&r=-1&assets=2&p=0.999&small_assets=20&common_r=1&extreme_assets=12&measure=es&scale_ratio=10&comparable=on",
+        "alpha=1e-12&nu=1&dispersion=ar1&r=-0.99&margins=pareto,0.5,0,1,0,lognormal,5,-9,9,0&loadings=1;-1&spectral=1,-1,1",
+        "alpha=0.7&small_alpha=2&p=0&matrix=x&loadings=0;0&spectral=1&margins=t,2,0,1,0,gamma,0.5,0,1,0&sd=0",
+    ],
+)
+@pytest.mark.parametrize("view", WITHOUT_DATA[:-3])
+def test_extreme_model_settings_give_a_result_or_a_message(view, extreme):
+    app = visit(f"{view}&{extreme}")
+    assert has_result(app) or app.error
+
+
+@pytest.mark.parametrize(
+    ("link", "message"),
+    [
+        ("overview=trend&alpha=0.7", "α is 0.7"),
+        ("overview=trend&window=9000", "longer than the history"),
+        ("overview=trend&stocks=XOM", "at least two stocks"),
+        ("overview=trend&stocks=XOM,NOPE", "nothing for NOPE"),
+        ("overview=trend&unit=weights&sizes=XOM:0", "All weights are zero"),
+        ("overview=trend&alpha=abc", "sets alpha to “abc”, which is not a number"),
+        ("overview=trend&alpha=0.001", "lack of data"),
+        ("optimise=proposal&max_weight=10", "5 stocks capped at 10% cannot sum to 100%"),
+        ("elliptical=curves&n=5&r=-0.5", "from -0.25 to 1"),
+        ("elliptical=curves&nu=1", "has no mean"),
+        ("bounds=margins&sd=900&points=500", "Choose one from"),
+        ("bounds=margins&margins=pareto,1,0,1,0,normal,,0,1,0", "row 1 has no finite mean"),
+    ],
+)
+def test_bad_input_is_explained_and_the_other_settings_stay(link, message):
+    app = visit(f"{link}&model=empirical&cost=7")
+    assert any(message in each for each in texts([*app.error, *app.warning]))
+    assert app.sidebar.select_slider and app.session_state["settings"]["cost"] == "7"
+
+
+def click(app, label):
+    return (
+        next(button for button in app.button if button.label.replace("\\", "") == label)
+        .click()
+        .run()
+    )
+
+
+def test_a_yahoo_failure_offers_a_real_retry_and_the_sample(yahoo):
+    yahoo.fault = DNSError("offline")
+    app = visit("overview=trend&source=yahoo")
+    assert "cannot be reached" in texts(app.error)[0]
+    assert "Demonstration sample" in " ".join(
+        texts(click(visit("overview=trend&source=yahoo"), "Use the sample").caption)
+    )
+    yahoo.fault = None
+    assert app.run().error
+    assert len(click(app, "Try again").metric) == 4
+
+
+def test_an_ambiguous_file_is_asked_about_and_a_short_asset_can_be_dropped():
+    prices = random_prices(10)
+    prices.iloc[:4, 0] = np.nan
+    app = click(
+        visit("data=&source=files", [file(prices.to_csv(date_format="%d/%m/%Y"))]),
+        "Day first: 31/01/2024",
+    )
+    assert "AAA (2021-03-05 to 2021-03-12) shortens" in texts(app.info)[0]
+    assert any(
+        "2 assets share 9 trading days" in each for each in texts(click(app, "Drop AAA").markdown)
+    )
+
+
+def test_adding_a_strategy_does_not_recompute_the_others(monkeypatch):
+    ran, real = [], results.run_strategy
+
+    def spy(prices, strategy, plan, progress):
+        ran.append(strategy)
+        return real(prices, strategy, plan, progress)
+
+    monkeypatch.setattr(results, "run_strategy", spy)
+    app = visit("backtest=wealth&since=2020-06-01")
+    app.main.multiselect[0].select("dr_sd").run()
+    assert ran == ["dq_expectile", "equal_weight", "dr_sd"]
+
+
+def test_a_sweep_and_a_simulation_run_from_their_pages():
+    assert (
+        len(
+            visit("backtest=sweep&since=2019-01-01&sweep_alphas=0.05&sweep_windows=250,1500").get(
+                "plotly_chart"
+            )
+        )
+        == 2
+    )
+    outcome = click(visit("method=published"), "Simulate 4 million draws").success[0].value
+    simulated, error, ours, printed = map(float, re.findall(r"0\.\d+", outcome))
+    assert abs(simulated - ours) < 3 * error < abs(simulated - printed)
+
+
+def test_the_method_page_has_formulas_and_references():
+    assert visit("method=formulas").latex
+    assert "Jakobsons" in visit("method=references").markdown[-1].value
+
+
+def test_the_cache_tells_large_tables_apart_and_stays_bounded():
+    table = pd.DataFrame(np.zeros((200_000, 5)))
+    for number in range(25):
+        table.iloc[12_345, 2] = number
+        assert cache.cached(pd.DataFrame.copy, table).iloc[12_345, 2] == number
+    assert cache.MOST_BYTES / 2 < cache.bytes_used() <= cache.MOST_BYTES

@@ -1,0 +1,31 @@
+import pytest
+
+from tests.browser import harness
+
+
+@pytest.fixture(scope="session")
+def browser():
+    if not harness.CHROMIUM:
+        pytest.skip("Browser tests need chromium on PATH.")
+    with harness.chromium() as running:
+        yield running
+
+
+@pytest.fixture(scope="session")
+def server(browser, tmp_path_factory):
+    with harness.serve(DQ_LAB_CACHE=str(tmp_path_factory.mktemp("cache"))) as (address, _):
+        yield address
+
+
+@pytest.fixture
+def page(browser):
+    """A new visitor, who must never be sent to another host."""
+    page, requested = harness.new_page(browser), []
+    page.on("request", lambda request: requested.append(request.url))
+    yield page
+    page.context.close()
+    assert not [
+        url
+        for url in requested
+        if not url.startswith(("http://localhost:", "data:", "blob:", "file:"))
+    ]

@@ -1,0 +1,93 @@
+"""A real server on loopback, and Chromium to visit it. The benchmarks use these too."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from pathlib import Path
+
+from playwright.sync_api import expect, sync_playwright
+
+ROOT = Path(__file__).parents[2]
+CHROMIUM = next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+DQ = [sys.executable, "-m", "dq_app.cli", "--no-browser", "--port"]
+
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def serve(command=DQ, folder=ROOT, **environment):
+    """Run `command` with a free port appended. Yields the address and the process."""
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    process = subprocess.Popen(
+        [*map(str, command), str(port)],
+        cwd=folder,
+        env=os.environ | environment,
+        stdout=subprocess.DEVNULL,
+    )
+    try:
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for _ in range(600):
+            assert process.poll() is None, "the server stopped"
+            try:
+                direct.open(f"http://localhost:{port}/_stcore/health", timeout=1).close()
+                break
+            except OSError:
+                time.sleep(0.1)
+        yield f"http://localhost:{port}", process
+    finally:
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def chromium():
+    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
+        yield browser
+        browser.close()
+
+
+def new_page(browser, **options):
+    page = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options).new_page()
+    page.set_default_timeout(60_000)
+    return page
+
+
+def settle(page):
+    """Wait until the script has run, and everything that it sent is drawn."""
+    page.wait_for_selector("h1")
+    page.wait_for_timeout(400)
+    page.wait_for_selector('[data-test-script-state="notRunning"]', timeout=600_000)
+    expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
+
+
+def go_to(page, title):
+    """Switch page through the navigation bar."""
+    group = {"Data": "Reference", "Method": "Reference"} | dict.fromkeys(
+        ("Elliptical", "Tails and samples", "Bounds"), "Models"
+    )
+    if title in group:
+        page.get_by_test_id("stTopNavSection").filter(has_text=group[title]).last.click()
+    page.get_by_role("link", name=title).last.click()
+    expect(page.locator("h1")).to_have_text(title)
+    settle(page)
+
+
+def upload(page, label, name, content):
+    zone = page.get_by_test_id("stFileUploader").filter(has_text=label)
+    data = content.encode() if isinstance(content, str) else content
+    zone.locator("input").set_input_files({"name": name, "mimeType": "text/csv", "buffer": data})
+
+
+def first_card(page):
+    return page.get_by_test_id("stMetricValue").first

@@ -1,0 +1,92 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import dq_core as dq
+from dq_core.measures.batch import empirical_indices
+from tests.helpers import MEASURES
+
+
+@pytest.mark.parametrize("df", [None, 4])
+def test_a_90_percent_interval_covers_the_elliptical_truth(df):
+    dispersion = dq.models.equicorrelated(5, 0.3)
+    truth, draw = (
+        dq.models.elliptical_dq(dispersion, df=df),
+        dq.models.elliptical_sampler(dispersion, df),
+    )
+    rng = np.random.default_rng(0)
+    found = [dq.confidence_interval(draw(rng, 500), seed=seed) for seed in range(300)]
+    assert 0.85 <= np.mean([each.low <= truth <= each.high for each in found]) <= 0.97
+
+
+def test_resamples_by_counts_equal_resamples_by_rows(generated):
+    losses, alpha = generated
+    drawn = np.random.default_rng(0).integers(len(losses), size=(5, len(losses)))
+    counts = np.array([np.bincount(each, minlength=len(losses)) for each in drawn], dtype=float).T
+    found = empirical_indices(losses.T, counts, alpha)
+    for measure in MEASURES:
+        expected = [dq.diversification_quotient(losses[each], alpha, measure) for each in drawn]
+        assert found[f"dq_{measure}"] == pytest.approx(expected, abs=1e-10)
+
+
+@pytest.mark.parametrize("model", ["empirical", "normal", "t"])
+def test_intervals_are_seeded_nested_and_hold_the_estimate(five, model):
+    window = five[:"2019"].tail(500)
+    narrow, wide = (
+        dq.confidence_interval(window, level=level, model=model) for level in (0.5, 0.99)
+    )
+    assert wide.low < narrow.low < narrow.value < narrow.high < wide.high
+    assert narrow.value == pytest.approx(dq.sample_indices(window, model=model)["dq_expectile"])
+    assert narrow == dq.confidence_interval(window, level=0.5, model=model)
+    assert narrow != dq.confidence_interval(window, level=0.5, model=model, seed=1)
+
+
+def test_a_dq_of_zero_still_has_an_upper_end(five):
+    found = dq.confidence_interval(five.tail(500), measure="es")
+    assert (found.low, found.value) == (0, 0)
+    assert found.high >= np.log(20) / 25 - 1e-12  # the rule of three, in units of α
+
+
+def test_differences_resample_shared_days_together(five):
+    window = five[:"2019"].tail(500)
+    same = dq.difference_intervals(window, window)["expectile"]
+    assert (same.low, same.high) == (0, 0)
+    next_week = dq.difference_intervals(window, five[:"2020-01-08"].tail(500))["expectile"]
+    alone = dq.confidence_interval(window)
+    assert next_week.high - next_week.low < (alone.high - alone.low) / 4
+    assert (
+        dq.difference_intervals(window, window, second_weights={"XOM": 9, "GE": 1})["expectile"].low
+        > 0
+    )
+
+
+def test_windows_from_one_model_seldom_differ_by_more_than_chance():
+    draw, rng = (
+        dq.models.elliptical_sampler(dq.models.equicorrelated(5, 0.4)),
+        np.random.default_rng(0),
+    )
+    histories = [pd.DataFrame(draw(rng, 750)) for _ in range(60)]
+    found = [
+        dq.difference_intervals(each.head(500), each.tail(500))["expectile"] for each in histories
+    ]
+    assert np.mean([each.excludes_zero for each in found]) <= 0.17
+
+
+def test_the_rolling_band_ends_on_todays_interval(five):
+    band, today = (
+        dq.rolling_intervals(five.tail(700), n_dates=3),
+        dq.confidence_interval(five.tail(500)),
+    )
+    assert len(band) == 3
+    assert band.loc[five.index[-1], ["dq_expectile_low", "dq_expectile_high"]].tolist() == [
+        today.low,
+        today.high,
+    ]
+
+
+@pytest.mark.parametrize(
+    ("rows", "level", "message"), [(10, 0.9, "at least 20"), (99, 90, "such as 0.9")]
+)
+def test_bad_input(five, rows, level, message):
+    with pytest.raises(dq.InputError, match=message):
+        dq.confidence_interval(five.tail(rows), level=level)

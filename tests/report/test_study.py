@@ -1,0 +1,55 @@
+import json
+from pathlib import Path
+
+import pytest
+
+import dq_core as dq
+from tests.helpers import file
+
+STORED = Path(__file__).parents[1] / "fixtures" / "study-v1.json"
+
+
+def test_a_version_1_study_opens_whole(prices):
+    study = dq.read_study(STORED)
+    assert json.loads(STORED.read_text()).items() <= json.loads(study.to_json()).items()
+    case, held = dq.Case(study, dq.load_data(study)), {"XOM": 4, "AAPL": 3, "JPM": 2, "KO": 1}
+    window = dq.to_losses(prices[:"2020"]).tail(250)
+    assert case.rolling()["dq_expectile"].iloc[-1] == pytest.approx(
+        dq.diversification_quotient(window, 0.1, weights=held)
+    )
+    assert case.optimize("dr_sd").weights[["AAPL", "JPM"]].sum() <= 0.45 + 1e-9
+
+
+def test_saving_and_opening_changes_nothing(tmp_path):
+    study = dq.Study(
+        "files",
+        ("ä.csv",),
+        {"decimal": "comma"},
+        holdings=dq.Holdings({'=A "x"': -1.5, "B": 2}),
+        model="t",
+        df=4.5,
+    )
+    study.save(tmp_path / "study.json")
+    assert dq.read_study(tmp_path / "study.json") == study
+    with pytest.raises(dq.InputError, match=r"ä\.csv.*Give those files"):
+        dq.load_data(study)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ('"format_version": 1', '"format_version": 2', "newer DQ Lab"),
+        ('"format_version": 1', '"format_version": "x"', "no format version"),
+        ("dq_lab_study", "recipe", "not a DQ Lab study"),
+        ('"window": 250', '"window": "250"', "at “window”"),
+        ('"window"', '"widow"', "at “widow”"),
+        ('"max_weight"', '"max_wait"', "max_wait"),
+        ('"alpha": 0.1', '"alpha": 0.7', "α is 0.7"),
+        ('"alpha": 0.1', '"alpha": NaN', "alpha"),
+        ('"omega"', '"alpha"', "no strategy called"),
+        ("}", "", "damaged"),
+    ],
+)
+def test_a_damaged_or_newer_study_is_refused(old, new, message):
+    with pytest.raises(dq.DataError, match=message):
+        dq.read_study(file(STORED.read_text().replace(old, new), "study.json"))
