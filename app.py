@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from dq_app.site import SHELL, keep_uploads_in_memory
+from dq_app.site import SHELL, prepare_server
 
-keep_uploads_in_memory()
+prepare_server()
 # With pages/ beside this file, a script that called st.navigation here would lose deep links.
 app = st.App(SHELL)

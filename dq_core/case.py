@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -59,7 +60,7 @@ class Case:
     @property
     def data(self) -> PriceData:
         data = self.selected
-        if len(data.assets) < 2:
+        if data.table.shape[1] < 2:
             raise InputError("Diversification needs at least two stocks. Add another.")
         return data
 
@@ -153,8 +154,13 @@ class Case:
         return rolling_indices(self.losses, study.alpha, self.window, self.weights, study.model, nu)
 
     def changed(self, **settings: Any) -> "Case":
-        """The same data under other settings."""
-        return Case(replace(self.study, **settings), self.loaded)
+        """The same data under other settings. Losses that these leave alone are not redone."""
+        other = Case(replace(self.study, **settings), self.loaded)
+        choice = attrgetter("source", "tickers", "holdings", "since", "end")
+        if choice(other.study) == choice(self.study):
+            kept = vars(self).keys() & {"selected", "losses", "weights", "period"}
+            vars(other).update({name: vars(self)[name] for name in kept})
+        return other
 
     def optimize(self, strategy: str) -> Optimum:
         """A strategy's weights for the last window, with ties going to the holdings."""

@@ -35,14 +35,16 @@ def over_time(case: dq.Case) -> None:
     show.lead(f"On {row_name(rolling.index[-1])}, DQ is {today}.")
     names = [*DQ_LABELS, "loss_gain", *(DR_LABELS if SHOW_DR.get() else [])]
     bands = results.bands(case) if BANDS.get() else None
-    show.chart(
-        indices.rolling_chart(rolling, case.study.alpha, names, bands, CRISES.get(), height=480)
-    )
+    chart = indices.rolling_chart(rolling, case.study.alpha, names, bands, CRISES.get(), height=480)
+    place = st.container()
     with st.container(horizontal=True, gap="medium"):
         hint = "The diversification ratio: pooled risk over the sum of the holdings' risks."
         SHOW_DR.draw(st.toggle, "Add DR", help=hint)
         BANDS.draw(st.toggle, "Show 90% intervals")
         CRISES.draw(st.toggle, "Mark crises")
+    with place:
+        show.chart(chart)
+    results.prepare_other_levels(case)
 
 
 def levels(case: dq.Case) -> None:

@@ -59,6 +59,7 @@ def trend(case: dq.Case) -> None:
         rolling = results.rolling(case)
     show.chart(indices.rolling_chart(rolling, study.alpha, bands=bands))
     BANDS.draw(st.toggle, "Show 90% intervals")
+    results.prepare_other_levels(case)
 
 
 def choose_measure(case: dq.Case) -> str:
@@ -74,7 +75,7 @@ def holdings(case: dq.Case) -> None:
     charts = [
         drivers.effect_chart(effects, each, measure) for each in ("one_point_more", "removed")
     ]
-    show.charts(charts, per_row=2 if len(effects) <= 20 else 1)
+    show.charts(charts)
     show.table(
         tables.effects_table(effects),
         "DQ ignores scale, so it cannot be split into shares per holding.",

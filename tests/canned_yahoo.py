@@ -13,7 +13,7 @@ from tests.helpers import random_prices
 
 
 class CannedYahoo:
-    """`listings` maps a symbol to (closes, currency, zone). `fault` is a status, or an exception."""
+    """`listings` maps a symbol to (closes, currency, zone). `fault` is a status or an exception."""
 
     def __init__(self, monkeypatch, folder):
         symbols = [

@@ -52,7 +52,7 @@ def five(prices):
 
 @pytest.fixture(params=range(8))
 def generated(request):
-    """Heavy-tailed, correlated losses of a seeded shape, and a level with at least two tail rows."""
+    """Heavy-tailed, correlated losses of a seeded shape, and a level with two or more tail rows."""
     rng = np.random.default_rng(request.param)
     n_rows, n_assets = rng.integers(80, 400), rng.integers(2, 7)
     losses = rng.standard_t(3, (n_rows, n_assets)) + rng.standard_t(4, (n_rows, 1))

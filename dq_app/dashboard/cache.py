@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 from cachetools import LRUCache
 
-from dq_core import Case
+from dq_core import Case, PriceData
 from dq_core.storage import digest
 
 P = ParamSpec("P")
@@ -53,6 +53,8 @@ def _content(value: object) -> object:
     """Something whose repr tells this value from every other."""
     if isinstance(value, Case):
         return value.study, value.loaded.fingerprint
+    if isinstance(value, PriceData):
+        return value.fingerprint, value.currencies
     if isinstance(value, pd.DataFrame | pd.Series):
         return digest(value)
     if isinstance(value, np.ndarray):

@@ -8,6 +8,7 @@ import streamlit as st
 import dq_core as dq
 from dq_app.dashboard import settings, show, sources
 from dq_app.dashboard.editors import drop_zone, edit_table
+from dq_app.dashboard.setting import mirror
 from dq_core.checks import list_names
 from dq_core.data.holdings import UNITS
 from dq_core.data.presets import SAMPLE_PRESETS, YAHOO_PRESETS
@@ -15,6 +16,7 @@ from dq_core.data.yahoo.tickers import parse_tickers
 
 PRESETS = {"sample": SAMPLE_PRESETS, "yahoo": YAHOO_PRESETS, "files": {}}
 
+_MOST_FIELDS = 12
 _CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "HKD", "INR", "SEK", "BRL")
 
 
@@ -47,15 +49,15 @@ def draw_picker(loaded: dq.PriceData | None) -> None:
         )
 
 
-def draw_holdings(assets: list[str], loaded: dq.PriceData | None, sizes: bool) -> None:
-    """A size and a sector per asset. Without `sizes`, only the sectors."""
-    section = st.expander("Holdings" if sizes else "Sectors", key="holdings", on_change="rerun")
+def draw_holdings(assets: list[str], loaded: dq.PriceData | None) -> None:
+    """How much of each asset is held."""
+    section = st.expander("Holdings", key="holdings", on_change="rerun")
     if not section.open:
         return
     with section:
-        unit = settings.UNIT.draw(st.selectbox, "Held in") if sizes else "equal"
-        if loaded and assets:
-            _edit_holdings(assets, loaded, unit)
+        unit = settings.UNIT.draw(st.selectbox, "Held in")
+        if assets and unit != "equal":
+            _edit_sizes(settings.sizes(assets), unit)
         hint = "A table headed Ticker, then Weight, Amount or Shares, and perhaps Sector."
         drop_zone("Or load a holdings file", partial(_take_holdings, loaded), help=hint)
 
@@ -96,31 +98,31 @@ def _take_preset() -> None:
         settings.choose_assets(PRESETS[settings.SOURCE.get()][name])
 
 
-def _edit_holdings(assets: list[str], loaded: dq.PriceData, unit: str) -> None:
-    sizes, sectors = settings.sizes(assets), settings.sectors(assets, loaded)
-    frame = pd.DataFrame(
-        {"Asset": assets, "Size": sizes.values(), "Sector": [sectors.get(a, "") for a in assets]}
-    )
-    size = (
-        None
-        if unit == "equal"
-        else st.column_config.NumberColumn(UNITS[unit], min_value=-1e14, max_value=1e14)
-    )
-    edited = edit_table("holdings", frame, disabled=["Asset"], column_config={"Size": size})
-    edited = edited.fillna({"Size": 0.0, "Sector": ""}).set_index("Asset")
-    if edited["Size"].to_dict() != sizes:
-        settings.SIZES.set(
-            settings.SIZES.get() | dict(zip(assets, edited["Size"].tolist(), strict=True))
-        )
-    own = settings.own_sectors()
-    own |= {
-        a: sector
-        for a, sector in zip(assets, edited["Sector"], strict=True)
-        if sector != sectors.get(a, "")
-    }
-    settings.OWN_SECTORS.set([list(pair) for pair in own.items()])
-    if unit != "equal":
-        st.caption("Only the proportions matter. A negative size is a short position.")
+def _edit_sizes(sizes: dict[str, float], unit: str) -> None:
+    """A field per holding, or a table if there are many."""
+
+    def keep(name: str, size: float) -> None:
+        settings.SIZES.set(settings.SIZES.get() | settings.sizes(list(sizes)) | {name: size})
+
+    if len(sizes) <= _MOST_FIELDS:
+        with st.container(horizontal=True):
+            for name, size in sizes.items():
+                look = {"format": "%.10g", "step": 1.0, "width": 110}
+                mirror(
+                    st.number_input,
+                    show.plain(name),
+                    f"size: {name}",
+                    size,
+                    partial(keep, name),
+                    **look,
+                )
+    else:
+        frame = pd.DataFrame({"Asset": list(sizes), UNITS[unit]: list(sizes.values())})
+        edited = edit_table("holdings", frame, disabled=["Asset"]).fillna(0.0)
+        for name, size in edited.itertuples(index=False, name=None):
+            if size != sizes[name]:
+                keep(name, size)
+    st.caption("Only the proportions matter. A negative size is a short position.")
 
 
 def _take_holdings(loaded: dq.PriceData | None, files: list[dq.NamedBytes]) -> None:

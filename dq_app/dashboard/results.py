@@ -1,14 +1,20 @@
 """Results that several pages or tabs need, each worked out once."""
 
+import math
 from collections.abc import Mapping
+from functools import partial
 
 import pandas as pd
 
 import dq_core as dq
-from dq_app.dashboard import show
+from dq_app.dashboard import ahead, show
 from dq_app.dashboard.cache import cached
+from dq_app.dashboard.sidebar import LEVELS
 from dq_core.portfolio.backtest import combine_runs
 from dq_core.portfolio.simulation import run_strategy
+
+# Beyond this, one job in the background would hold up a visitor's next click.
+_MOST_CELLS_AHEAD = 300_000
 
 
 def rolling(case: dq.Case) -> pd.DataFrame:
@@ -17,6 +23,17 @@ def rolling(case: dq.Case) -> pd.DataFrame:
     if case.study.model == "t" and case.study.df is None:
         fitted = cached(dq.rolling_df, case.losses, case.window, case.weights)
     return cached(dq.Case.rolling, case, fitted)
+
+
+def prepare_other_levels(case: dq.Case) -> None:
+    """Roll the window for the α slider's other steps in the background, the nearest first."""
+
+    def roll(alpha: float) -> None:
+        rolling(case.changed(alpha=alpha))
+
+    if case.losses.size <= _MOST_CELLS_AHEAD:
+        levels = sorted(LEVELS, key=lambda level: abs(math.log(level / case.study.alpha)))
+        ahead.start([partial(roll, level) for level in levels])
 
 
 def bands(case: dq.Case) -> pd.DataFrame:

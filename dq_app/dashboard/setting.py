@@ -59,18 +59,37 @@ class Setting(Generic[T]):
 
     def draw(self, widget: Callable[..., Any], label: str, **options: Any) -> T:
         """Show a widget for this setting, and return the setting's value."""
-        key, value = f"{self.key}: {label}", self.get()
-        if key not in st.session_state or st.session_state[key] != value:
-            st.session_state[key] = value
-        if widget.__name__ == "segmented_control":
-            options |= {"required": True}
-        widget(
-            label,
-            key=key,
-            on_change=lambda: self.set(st.session_state[key]),
-            **{**self.widget, **options},
-        )
+        value = self.get()
+        mirror(widget, label, f"{self.key}: {label}", value, self.set, **{**self.widget, **options})
         return value
+
+
+def mirror(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    shown: T,
+    keep: Callable[[T], None],
+    **options: Any,
+) -> None:
+    """Draw a widget that shows a value kept elsewhere, and hands each change to `keep`."""
+    hold(key, shown, repr([options.get(each) for each in ("options", "max_value")]))
+    if widget.__name__ == "segmented_control":
+        options["required"] = True
+    widget(label, key=key, on_change=lambda: keep(st.session_state[key]), **options)
+
+
+def hold(key: str, value: object, form: str = "") -> None:
+    """Make the widget under `key` show `value`. `form` tells widgets with the same key apart.
+
+    Sending the value on every run would undo a drag or a half-typed number. So it is sent when it
+    differs, and until a whole run has brought this very widget to the browser.
+    """
+    state, widget = st.session_state, (key, form)
+    if widget not in state["delivered"] or key not in state or state[key] != value:
+        state[key] = value
+        state["delivered"].discard(widget)
+    state["drawn"].add(widget)
 
 
 def number(
@@ -174,17 +193,20 @@ def rows(key: str, width: int) -> Setting[list[list[str]]]:
     return Setting(key, [], read, lambda table: _join([cell for row in table for cell in row]), {})
 
 
-def start_run() -> None:
+def start_run(page: str) -> None:
     """A new session takes its settings from the link that opened it."""
-    if "settings" not in st.session_state:
-        st.session_state["settings"] = st.query_params.to_dict()
-    finish_run()
+    state = st.session_state
+    if "settings" not in state:
+        state["settings"] = st.query_params.to_dict()
+    if state.get("page") != page:  # each page has widgets of its own
+        state["page"], state["delivered"] = page, set()
+    state["drawn"] = set()
+    _write_url()
 
 
 def finish_run() -> None:
-    """Put the settings in the URL, which a page switch empties."""
-    if st.query_params.to_dict() != _texts():
-        st.query_params.from_dict(_texts())
+    st.session_state["delivered"] = st.session_state["drawn"]
+    _write_url()
 
 
 def notify(message: str) -> None:
@@ -194,6 +216,12 @@ def notify(message: str) -> None:
 
 def take_notices() -> list[str]:
     return list(st.session_state.pop("notices", []))
+
+
+def _write_url() -> None:
+    """A page switch empties the URL, so it is written on every run."""
+    if st.query_params.to_dict() != _texts():
+        st.query_params.from_dict(_texts())
 
 
 def _texts() -> dict[str, str]:

@@ -4,7 +4,7 @@ import logging
 
 import streamlit as st
 
-from dq_app.dashboard import setting, show
+from dq_app.dashboard import ahead, setting, show
 from dq_app.dashboard.failures import explained
 from dq_app.site import SITE
 
@@ -31,6 +31,7 @@ _SPACING = """<style>
 @media (min-width: 768px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; } }
 </style>"""
 
+ahead.call_off()
 st.set_page_config(
     page_icon=str(SITE / "pages" / "icon.svg"), layout="wide", initial_sidebar_state=330
 )
@@ -50,7 +51,7 @@ groups = {
 }
 page = st.navigation(groups, position="top")
 st.set_page_config(page_title=f"{page.title} · DQ Lab")
-setting.start_run()
+setting.start_run(page.title)
 notices = st.container()
 try:
     with explained():

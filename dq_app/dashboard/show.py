@@ -11,7 +11,7 @@ import pandas as pd
 import streamlit as st
 
 from dq_app.dashboard import setting
-from dq_core.charts.base import Chart
+from dq_core.charts.base import PLOTLY_CONFIG, Chart
 from dq_core.progress import Progress
 from dq_core.report.csv_text import to_csv
 from dq_core.report.tables import Table
@@ -57,13 +57,11 @@ def notes(texts: Iterable[str | None], box: Callable[[str], Any] = st.info) -> N
 def chart(drawn: Chart, height: Literal["content", "stretch"] = "content") -> None:
     with st.container(border=True, gap="xsmall", height=height):
         _heading(drawn.title, drawn.data)
-        st.plotly_chart(
-            drawn.figure,
-            key=f"chart: {drawn.title}",
-            config={"displaylogo": False},
-            alt=drawn.title,
-        )
+        # The figure is sent last: anything that follows it makes the browser draw it twice.
+        place = st.container()
         caption(drawn.reading)
+    key = f"chart: {drawn.title}"
+    place.plotly_chart(drawn.figure, key=key, config=dict(PLOTLY_CONFIG), alt=drawn.title)
 
 
 def charts(drawn: Sequence[Chart], per_row: int = 2) -> None:
@@ -103,8 +101,7 @@ def view(key: str, views: Mapping[str, tuple[str, T]]) -> T:
     labels = {name: label for name, (label, _) in views.items()}
     chosen, names = setting.choice(key, labels), {label: name for name, label in labels.items()}
     state = f"tabs: {key}"
-    if st.session_state.get(state) != labels[chosen.get()]:
-        st.session_state[state] = labels[chosen.get()]
+    setting.hold(state, labels[chosen.get()], repr(labels))
     st.tabs(list(names), key=state, on_change=lambda: chosen.set(names[st.session_state[state]]))
     return views[chosen.get()][1]
 

@@ -86,10 +86,10 @@ def case(
         data_controls.draw_picker(loaded)
     with st.sidebar:
         _draw_method(alpha, window and has_calendar, model)
-        if holdings or optimiser:
-            data_controls.draw_holdings(assets, loaded, sizes=holdings)
+        if holdings:
+            data_controls.draw_holdings(assets, loaded)
         if optimiser:
-            trading_controls.draw_limits(settings.sectors(assets, loaded) if loaded else {})
+            trading_controls.draw_limits(assets, loaded)
             trading_controls.draw_methods()
         if backtest:
             trading_controls.draw_trading()
@@ -98,7 +98,11 @@ def case(
     if failure or loaded is None:
         raise failure or dq.DataError("No data were loaded.")
     study = settings.to_study(loaded, trading=optimiser, alpha=alpha, model=model)
-    found = dq.Case(study, loaded)
+    last: dq.Case | None = st.session_state.get("case")
+    found = (
+        last.changed(**vars(study)) if last and last.loaded is loaded else dq.Case(study, loaded)
+    )
+    st.session_state["case"] = found
     if warn:
         _warn(found)
     return found
@@ -106,7 +110,7 @@ def case(
 
 def offer_to_drop(found: dq.Case) -> None:
     """Name the assets that cut the history short, with a button that drops them."""
-    short = dq.short_histories(found.data.table)
+    short = cached(_short_histories, found.data)
     if not short:
         return
     show.notes([alignment_note(found.data.table)])
@@ -152,7 +156,7 @@ def draw_df() -> float | None:
 
 
 def _warn(found: dq.Case) -> None:
-    signs = cached(dq.price_warnings, found.data.prices, found.data.currencies)
+    signs = cached(_suspect_prices, found.data)
     warnings = found.loaded.warnings + signs
     if settings.UNIT.get() != "equal" and found.study.holdings:
         unsized = [name for name in found.data.assets if name not in settings.SIZES.get()]
@@ -164,3 +168,11 @@ def _warn(found: dq.Case) -> None:
     if settings.SOURCE.get() == "yahoo" and found.loaded.warnings:
         st.button("Ask Yahoo again", on_click=sources.retry)
     offer_to_drop(found)
+
+
+def _short_histories(data: dq.PriceData) -> list[str]:
+    return dq.short_histories(data.table)
+
+
+def _suspect_prices(data: dq.PriceData) -> list[str]:
+    return dq.price_warnings(data.prices, data.currencies)

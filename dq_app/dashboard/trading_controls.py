@@ -5,9 +5,10 @@ import streamlit as st
 
 from dq_app.dashboard import settings
 from dq_app.dashboard.editors import edit_table
+from dq_core import PriceData
 
 
-def draw_limits(sectors: dict[str, str]) -> None:
+def draw_limits(assets: list[str], loaded: PriceData | None) -> None:
     section = st.expander("Constraints", key="limits", on_change="rerun")
     if not section.open:
         return
@@ -21,10 +22,13 @@ def draw_limits(sectors: dict[str, str]) -> None:
             format="%g",
             placeholder="None",
         )
+        sectors = settings.sectors(assets, loaded) if loaded else {}
+        caps = st.container()
+        if assets and st.toggle("Assign sectors", value=not sectors):
+            sectors = _edit_sectors(assets, sectors)
         if sectors:
-            _edit_caps(sorted(set(sectors.values())))
-        else:
-            st.caption("Give the assets sectors above, and you can cap each sector here.")
+            with caps:
+                _edit_caps(sorted(set(sectors.values())))
         st.caption("Equal weight and buy and hold are yardsticks, and ignore these limits.")
 
 
@@ -70,6 +74,20 @@ def draw_trading() -> None:
         )
         settings.RISK_FREE.draw(st.number_input, "Risk-free rate, % a year", step=0.25, format="%g")
         settings.CONVENTION.draw(st.selectbox, "Return and volatility")
+
+
+def _edit_sectors(assets: list[str], sectors: dict[str, str]) -> dict[str, str]:
+    frame = pd.DataFrame({"Asset": assets, "Sector": [sectors.get(name, "") for name in assets]})
+    edited = dict(
+        zip(
+            assets,
+            edit_table("sectors", frame, disabled=["Asset"])["Sector"].fillna(""),
+            strict=True,
+        )
+    )
+    changed = {name: sector for name, sector in edited.items() if sector != sectors.get(name, "")}
+    settings.OWN_SECTORS.set([list(pair) for pair in (settings.own_sectors() | changed).items()])
+    return {name: sector for name, sector in edited.items() if sector}
 
 
 def _edit_caps(groups: list[str]) -> None:

@@ -54,6 +54,8 @@ class Axis(NamedTuple):
         return part | ({"rangemode": "tozero"} if self.from_zero else {})
 
 
+# Plotly would otherwise offer to upload the chart, and its data, to its own service.
+PLOTLY_CONFIG = {"displaylogo": False, "showSendToCloud": False}
 DATE = Axis("Date", "date")
 
 
@@ -64,12 +66,12 @@ def safe(text: Hashable) -> str:
 
 def points(values: ArrayLike) -> Any:
     """Coordinates in the form that travels fastest: dates become milliseconds."""
-    index = pd.Index(np.asarray(values))
-    if isinstance(index, pd.DatetimeIndex):
-        return index.as_unit("ms").to_numpy().astype(float)
-    if pd.api.types.is_numeric_dtype(index):
-        return np.where(np.isfinite(index), index.to_numpy(dtype=float), np.nan)
-    return [safe(each) for each in index]
+    array = np.asarray(values)
+    if array.dtype.kind == "M":
+        return array.astype("datetime64[ms]").astype(float)
+    if array.dtype.kind in "fiu":
+        return np.where(np.isfinite(array), array, np.nan)
+    return [safe(each) for each in array]
 
 
 def line(series: "pd.Series[float]", name: Hashable, pen: Pen, **extra: Any) -> Part:
@@ -128,14 +130,16 @@ def rule(x: float) -> Part:
 def figure(traces: Iterable[Part], x: Axis, y: Axis, height: int = 400, **layout: Any) -> go.Figure:
     """The traces on two named axes. Further `layout` entries are merged over the defaults."""
     data = list(traces)
+    has_legend = sum(trace.get("showlegend", True) for trace in data) > 1
     parts: Part = {
         "template": {},
         "height": height,
-        "margin": {"l": 10, "r": 10, "t": 16, "b": 10},
+        # Room for the usual labels. Each time that Plotly must widen a margin, it draws again.
+        "margin": {"l": 72, "r": 12, "t": 48 if has_legend else 16, "b": 68},
         "font": {"size": 13},
         "hovermode": "x unified",
         "hoverlabel": {"namelength": -1},
-        "showlegend": sum(trace.get("showlegend", True) for trace in data) > 1,
+        "showlegend": has_legend,
         "legend": {
             "orientation": "h",
             "x": 0,
@@ -148,7 +152,8 @@ def figure(traces: Iterable[Part], x: Axis, y: Axis, height: int = 400, **layout
     }
     for key, value in layout.items():
         parts[key] = parts[key] | value if isinstance(parts.get(key), dict) else value
-    return go.Figure(data, parts)
+    # Plotly's check of every property takes longer than the rest of a page. The tests run it.
+    return go.Figure(data, parts, _validate=False)
 
 
 def line_chart(
@@ -170,14 +175,18 @@ def line_chart(
     return Chart(title, reading, drawn, data.rename_axis(x.title))
 
 
-def every_tick(n_categories: int) -> Part:
-    """Layout that names every bar, in smaller type when there are many."""
-    if n_categories <= 12:
-        return {}
-    return {
-        "xaxis": {
-            "dtick": 1,
-            "tickangle": -90,
-            "tickfont": {"size": 10 if n_categories > 25 else 12},
-        }
-    }
+def bar_figure(traces: Sequence[Part], names: str, values: Axis, height: int) -> go.Figure:
+    """Bars by name. Many of them lie on their sides, so that every name fits even on a phone."""
+    n_names, axis = len(traces[0]["x"]), Axis(names, "category")
+    if n_names <= 10:
+        return figure(traces, axis, values, height)
+    lying = [each | {"x": each["y"], "y": each["x"], "orientation": "h"} for each in traces]
+    height = 130 + n_names * max(17, 6 * len(traces))
+    return figure(
+        lying,
+        values,
+        axis,
+        height,
+        hovermode="y unified",
+        yaxis={"autorange": "reversed", "dtick": 1},
+    )

@@ -101,5 +101,5 @@ def _change_chart(
         shown = pd.concat([ranked.head(MOST_SHOWN // 2), ranked.tail(MOST_SHOWN // 2)])
         reading += f" The {MOST_SHOWN // 2} at each end are drawn."
     trace = base.bars(shown.rename(index=str), label, Pen(pen(f"dq_{measure}").colour))
-    drawn = base.figure([trace], x, Axis(label), 340, **base.every_tick(len(shown)))
+    drawn = base.bar_figure([trace], x.title, Axis(label), 340)
     return Chart(title, reading, drawn, ranked.rename_axis(x.title).to_frame(label))

@@ -31,9 +31,7 @@ def weights_chart(
     reading = "The gap between the pale bar and a coloured one is the trade."
     if len(table) > MOST_SHOWN:
         reading += f" The {MOST_SHOWN} largest positions are drawn."
-    drawn = base.figure(
-        traces, Axis("Asset", "category"), _WEIGHT, 360, **base.every_tick(len(shown))
-    )
+    drawn = base.bar_figure(traces, "Asset", _WEIGHT, 360)
     return Chart("Current and proposed weights", reading, drawn, table.rename_axis("Asset"))
 
 

@@ -41,7 +41,7 @@ class PriceData:
 
     @property
     def assets(self) -> list[str]:
-        return list(self.table.columns)
+        return self.table.columns.tolist()
 
     @property
     def is_dated(self) -> bool:

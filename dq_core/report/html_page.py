@@ -7,7 +7,7 @@ import jinja2
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from dq_core.charts.base import Chart
+from dq_core.charts.base import PLOTLY_CONFIG, Chart
 from dq_core.report.content import Report
 from dq_core.version import __version__
 
@@ -29,6 +29,6 @@ def render_html(report: Report) -> str:
 
 
 def _draw(chart: Chart) -> str:
-    figure = go.Figure(chart.figure).update_layout(_LOOK, height=340)
-    config = {"displaylogo": False, "responsive": True}
+    figure = go.Figure(chart.figure).update_layout(_LOOK)
+    config = PLOTLY_CONFIG | {"responsive": True}
     return str(figure.to_html(full_html=False, include_plotlyjs=False, config=config))

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
+import plotly.io
 import pytest
 from curl_cffi.requests.exceptions import DNSError
 from streamlit.testing.v1 import AppTest
@@ -48,6 +49,9 @@ def visit(link, uploads=()):
     app.session_state["uploads"] = list(uploads)
     app.switch_page(str(SITE / "pages" / f"{link.partition('=')[0]}.py")).run()
     assert not app.exception
+    for chart in app.get("plotly_chart"):
+        figure = plotly.io.from_json(chart.proto.spec)  # checks every property
+        assert figure.layout.xaxis.title.text and figure.layout.yaxis.title.text
     assert not any("fault is not in your input" in each for each in texts(app.error))
     return app
 

@@ -209,7 +209,7 @@ def test_the_worst_case_of_a_portfolio_is_its_sorted_losses(five):
 def test_a_margin_without_a_mean_has_only_var_bounds():
     margins = [stats.lomax(0.8), stats.norm()]
     assert bounds.marginal_bounds(margins, measure="var").upper > stats.lomax.isf(0.05, 0.8)
-    with pytest.raises(dq.InputError, match="no finite mean.*Use VaR"):
+    with pytest.raises(dq.InputError, match=r"no finite mean.*Use VaR"):
         bounds.marginal_bounds(margins)
 
 

@@ -18,7 +18,7 @@ CHROMIUM = next(
 )
 DQ = [sys.executable, "-m", "dq_app.cli", "--no-browser", "--port"]
 
-expect.set_options(timeout=60_000)
+expect.set_options(timeout=40_000)
 
 
 @contextmanager
@@ -59,7 +59,7 @@ def chromium():
 
 def new_page(browser, **options):
     page = browser.new_context(**{"viewport": {"width": 1440, "height": 900}} | options).new_page()
-    page.set_default_timeout(60_000)
+    page.set_default_timeout(40_000)
     return page
 
 
@@ -78,7 +78,7 @@ def go_to(page, title):
     )
     if title in group:
         page.get_by_test_id("stTopNavSection").filter(has_text=group[title]).last.click()
-    page.get_by_role("link", name=title).last.click()
+    page.get_by_role("menuitem" if title in group else "link", name=title).last.click()
     expect(page.locator("h1")).to_have_text(title)
     settle(page)
 

@@ -15,7 +15,8 @@ from tests.report.test_study import STORED
 
 
 def shown(prices, alpha=0.05, window=500, weights=None):
-    return f"{dq.diversification_quotient(dq.to_losses(prices).tail(window), alpha, weights=weights):.2f}"
+    losses = dq.to_losses(prices).tail(window)
+    return f"{dq.diversification_quotient(losses, alpha, weights=weights):.2f}"
 
 
 def test_a_deep_link_on_a_fresh_server_then_changes_and_a_page_switch(page, prices):
@@ -35,16 +36,20 @@ def test_a_deep_link_on_a_fresh_server_then_changes_and_a_page_switch(page, pric
         expect(page.locator(".legend")).to_contain_text("DR on VaR")
         page.get_by_role("slider").press("ArrowRight")
         expect(lead).to_contain_text(f"DQ is {shown(three, 0.15, 250)} on expectiles")
-        page.get_by_test_id("stMultiSelect").locator("input").fill("CVX")
-        page.get_by_role("option", name="CVX").click()
-        expected = shown(prices[["XOM", "KO", "AMD", "CVX"]], 0.15, 250)
-        assert len({shown(three, 0.1, 250), shown(three, 0.15, 250), expected}) == 3
+        page.get_by_test_id("stMultiSelect").locator("input").fill("MRK")
+        page.get_by_role("option", name="MRK").click()
+        expected = shown(prices[["XOM", "KO", "AMD", "MRK"]], 0.15, 250)
+        assert shown(three, 0.1, 250) != shown(three, 0.15, 250) != expected
         expect(lead).to_contain_text(f"DQ is {expected} on expectiles")
         page.keyboard.press("Escape")
+        for title in ("Optimise", "Bounds", "Monitor"):
+            go_to(page, title)
+            expect(page.get_by_test_id("stSliderThumbValue")).to_have_text("0.15")
+            expect(page.get_by_role("spinbutton")).to_have_value("250")
         go_to(page, "Method")
         go_to(page, "Overview")
         expect(first_card(page)).to_have_text(expected)
-        expect(page).to_have_url(re.compile("alpha=0.15.*window=250.*CVX"))
+        expect(page).to_have_url(re.compile("alpha=0.15.*window=250.*MRK"))
         page.reload()
         expect(first_card(page)).to_have_text(expected)
         listening = [
@@ -101,7 +106,7 @@ def test_names_from_a_file_stay_text(page, server):
     upload(page, "Price files", "[a](b).csv", prices.to_csv())
     warnings = page.get_by_test_id("stAlertContentWarning").last
     expect(warnings).to_contain_text("split")
-    expect(page.locator(".ytick")).to_have_text(names)
+    expect(page.locator(".ytick")).to_have_text(names[::-1])
     assert all(name in warnings.inner_text().replace("\u2060", "") for name in names)
     expect(warnings.locator("a, img, strong, b, .katex")).to_have_count(0)
 
@@ -109,20 +114,31 @@ def test_names_from_a_file_stay_text(page, server):
 def test_holdings_can_be_typed(page, server, prices):
     page.goto(f"{server}/?stocks=XOM,KO&unit=amounts")
     page.get_by_text("Holdings", exact=True).first.click()
-    grid = page.get_by_test_id("stSidebar").locator("canvas").first
-    for row, amount in ((1, "9000"), (2, "1000")):
-        settle(page)
-        box = grid.bounding_box()
-        page.mouse.click(box["x"] + 110, box["y"] + 33 * row + 17)
-        page.wait_for_timeout(300)
-        page.keyboard.press("Enter")
-        page.locator(".gdg-input").fill(amount)
-        page.wait_for_timeout(300)
+    for name, amount in (("XOM", "9000"), ("KO", "1000")):
+        page.get_by_role("spinbutton", name=name).fill(amount)
         page.keyboard.press("Enter")
         expect(page).to_have_url(re.compile(amount))
     expect(first_card(page)).to_have_text(shown(prices[["XOM", "KO"]], weights=[9, 1]))
     upload(page, "holdings file", "held.csv", "Ticker,Weight\nge,1\nPG,3\n")
     expect(first_card(page)).to_have_text(shown(prices[["GE", "PG"]], weights=[1, 3]))
+
+
+def test_margins_can_be_edited(page, server):
+    page.goto(f"{server}/bounds?bounds=margins&margins=normal,,0,3,0,normal,,0,1,0&measure=es")
+    expect(page.locator("h4")).to_contain_text("from 4.125 to 8.251")
+    settle(page)
+    grid = page.get_by_test_id("stDataFrame").last
+    grid.scroll_into_view_if_needed()
+    grid.hover(position={"x": 0.72 * grid.bounding_box()["width"], "y": 50})
+    page.wait_for_timeout(500)
+    page.mouse.down()
+    page.mouse.up()
+    page.wait_for_timeout(500)
+    page.keyboard.press("Enter")
+    page.locator("#portal input").fill("5")
+    page.wait_for_timeout(500)
+    page.keyboard.press("Enter")
+    expect(page.locator("h4")).to_contain_text("from 8.251 to 12.38")
 
 
 def download(page, label, folder):

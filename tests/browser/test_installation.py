@@ -30,7 +30,7 @@ def run(*command, folder):
     ).stdout
 
 
-@pytest.mark.parametrize("source", ["wheel", "git"])
+@pytest.mark.parametrize("source", ["wheel", "from_git"])
 def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, tmp_path):
     package = f"dq-lab @ git+{harness.ROOT.as_uri()}"
     if source == "wheel":

@@ -68,7 +68,8 @@ SINGLE = {
         "Date,Close", lambda d, p: f"{(d - pd.Timestamp('1899-12-30')).days},{p}"
     ),
     "row numbers first": lines(",Date,Close", lambda d, p: f"{ONE.index.get_loc(d)},{d:%F},{p}"),
-    "summary tables first": "Price History\n\nStatistics,Value,Date\nHigh,1.5,09-Feb-2021\nLow,1.2,10-Feb-2021\n\n"
+    "summary tables first": "Price History\n\nStatistics,Value,Date\n"
+    "High,1.5,09-Feb-2021\nLow,1.2,10-Feb-2021\n\n"
     + "Band,Volume\n"
     + "10 - 20,300\n" * 20
     + "\n"

@@ -96,7 +96,7 @@ def test_other_code_pages(encoding, names):
 
 def test_dates_that_fit_both_orders_are_asked_about():
     text = PRICES[:10].to_csv(date_format="%d/%m/%Y")
-    with pytest.raises(dq.AmbiguityError, match="prices.csv: Every date") as caught:
+    with pytest.raises(dq.AmbiguityError, match=r"prices\.csv: Every date") as caught:
         dq.read_prices(file(text))
     assert (caught.value.option, caught.value.choices) == (
         "date_order",
@@ -107,7 +107,7 @@ def test_dates_that_fit_both_orders_are_asked_about():
 
 def test_a_mark_that_fits_decimals_and_thousands_is_asked_about():
     text = "Date,A\n2024-01-02,998\n2024-01-03,1.002\n"
-    with pytest.raises(dq.AmbiguityError, match="1.002"):
+    with pytest.raises(dq.AmbiguityError, match=r"1\.002"):
         dq.read_prices(file(text))
     assert dq.read_prices(file(text), decimal="comma").prices["A"].tolist() == [998, 1002]
 
@@ -193,7 +193,7 @@ def test_files_that_do_not_go_together(tmp_path):
 )
 def test_limits(limit, layout, monkeypatch):
     monkeypatch.setattr(limits, f"MOST_{limit}", 2)
-    with pytest.raises(dq.DataError, match="more than 2 .*, which is the limit"):
+    with pytest.raises(dq.DataError, match=r"more than 2 .*, which is the limit"):
         dq.read_prices(file(MANY[layout]))
 
 

@@ -115,5 +115,6 @@ def test_extremes_of_dq_on_var_have_the_same_margins():
 def test_the_published_values_that_differ_are_the_known_ones():
     table = published.compare(published.model_values() + published.bound_values())
     assert " ".join(table.loc[table["Verdict"] == "Differs", "Published"]) == (
-        "0.0340 0.0138 0.0235 0.0124 0.2903 0.0050 0.0017 0.3415 0.2828 0.0024 0.0025 0.3373 0.2094 0.1961 0.0311"
+        "0.0340 0.0138 0.0235 0.0124 0.2903 0.0050 0.0017 0.3415 0.2828 "
+        "0.0024 0.0025 0.3373 0.2094 0.1961 0.0311"
     )

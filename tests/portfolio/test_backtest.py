@@ -98,7 +98,8 @@ def test_assets_join_and_leave_with_dated_notes():
     assert result.weights["buy_and_hold"].iloc[-1][["LATE", "GONE"]].tolist() == [0, 0]
     assert result.notes == [
         "2021-07-30: LATE has a full window, and joins.",
-        "2021-09-30: GONE has no price after 2021-09-28. It was held at its last price, and is sold.",
+        "2021-09-30: GONE has no price after 2021-09-28. "
+        "It was held at its last price, and is sold.",
     ]
     growth = (prices[:"2021-09-30"].ffill().iloc[-1] / prices.loc["2021-08-31"]).mean()
     wealth = result.wealth["equal_weight"]

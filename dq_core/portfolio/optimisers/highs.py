@@ -13,7 +13,8 @@ def new_solver(**options: float | str) -> Any:
     """An empty model that prints nothing."""
     import highspy
 
-    solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    # The plain solver. Its Python wrapper refers to itself, so hundreds would pile up in memory.
+    solver: Any = highspy._Highs()  # type: ignore[attr-defined]
     tolerances = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
     for name, value in ({"output_flag": False} | tolerances | options).items():
         solver.setOptionValue(name, value)

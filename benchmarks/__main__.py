@@ -1,0 +1,28 @@
+"""Run the benchmarks and print their figures."""
+
+import argparse
+import importlib
+import os
+import platform
+
+import dq_core as dq
+from benchmarks.common import simulated_prices
+
+NAMES = ("rolling", "backtests", "var_search", "models", "bounds", "intervals", "dashboard", "load")
+
+parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+parser.add_argument("names", nargs="*", help=f"Some of {', '.join(NAMES)}. Default: all.")
+parser.add_argument("--prices", help="A file of 40 stocks over ten years. Default: simulated.")
+parser.add_argument("--large", help="A file of about 500 stocks. Default: simulated.")
+options = parser.parse_args()
+if unknown := set(options.names) - set(NAMES):
+    parser.error(f"there is no benchmark called {', '.join(unknown)}")
+
+prices = dq.read_prices(options.prices).prices if options.prices else simulated_prices(40, 2600)
+print(f"Python {platform.python_version()}, {os.cpu_count()} cores, {platform.machine()}")
+print(f"{prices.shape[1]} {'stocks from the file' if options.prices else 'simulated stocks'}")
+for name in options.names or NAMES:
+    print(f"\n{name}", flush=True)
+    module = importlib.import_module(f"benchmarks.{name}")
+    for line in module.run(options.large if name == "load" else prices):
+        print(f"  {line}", flush=True)

@@ -1,0 +1,41 @@
+"""`rolling_indices` beside a per-window SciPy loop, and at ten times the size."""
+
+import tracemalloc
+
+import numpy as np
+from scipy import stats
+
+import dq_core as dq
+from benchmarks.common import simulated_prices, timed
+
+
+def scipy_loop(losses):
+    """DQ on expectiles alone, which is one of the eight columns of `rolling_indices`."""
+    quotients = []
+    for end in range(500, len(losses) + 1):
+        window = losses[end - 500 : end]
+        excess = (window - [stats.expectile(column, 0.95) for column in window.T]).sum(axis=1)
+        quotients.append(np.maximum(excess, 0).sum() / np.abs(excess).sum() / 0.05)
+    return quotients
+
+
+def cost(n_assets, n_days):
+    losses = dq.to_losses(simulated_prices(n_assets, n_days + 1))
+    seconds, _ = timed(lambda: dq.rolling_indices(losses), 7)
+    tracemalloc.start()
+    dq.rolling_indices(losses)
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return np.array([seconds, peak])
+
+
+def run(prices):
+    losses = dq.to_losses(prices).tail(2516)
+    ours, table = timed(lambda: dq.rolling_indices(losses), 7)
+    theirs, expected = timed(lambda: scipy_loop(losses.to_numpy()), 1)
+    gap = np.abs(table["dq_expectile"] - expected).max()
+    yield f"{ours:.3f} s against {theirs:.0f} s: {theirs / ours:.0f} times faster, gap {gap:.0e}"
+    base = cost(40, 2516)
+    for name, size in (("assets", (400, 2516)), ("days", (40, 25160))):
+        slower, larger = cost(*size) / base
+        yield f"ten times the {name}: {slower:.1f} times the time, {larger:.1f} times the memory"
