@@ -19,14 +19,13 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 bench: .venv/.dev
 	$(INSTALL) -c requirements.txt -e ".[bench]"
 	$(BIN)/python -m benchmarks $(ARGS)
 
 pins: .venv/.dev
-	$(INSTALL) uv
 	$(BIN)/uv pip compile pyproject.toml $(PIN) -o requirements.txt
 	$(BIN)/uv pip compile pyproject.toml $(PIN) --extra dev -c requirements.txt -o requirements-dev.txt
 pins: PIN := --quiet --universal --python-version 3.11 --no-header --no-annotate

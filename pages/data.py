@@ -55,8 +55,4 @@ with st.container(border=True):
         on_click="ignore",
         icon=":material/download:",
     )
-st.caption(
-    f"Limits: {limits.MOST_BYTES // 10**6:,} MB a file, "
-    f"{limits.MOST_UNPACKED_BYTES // 10**6:,} MB once unpacked, "
-    f"{limits.MOST_ASSETS:,} assets, {limits.MOST_ROWS:,} rows and {limits.MOST_CELLS:,} cells."
-)
+st.caption(f"Limits: {limits.SUMMARY}.")

@@ -139,7 +139,9 @@ def published_values() -> None:
         else "none differs"
     )
     show.lead(f"Of {len(table)} published values, {verdict}.")
-    reading = "Computed just now. Close is within 0.5%, or 6% for a result of random rearrangement."
+    reading = (
+        "DQ Lab computes these as the page opens. Close is within 0.5%, or 6% for rearrangement."
+    )
     show.table(Table("Published and computed", table, numbers=".5g"), reading, height=340)
     if len(differing):
         check(differing)

@@ -45,10 +45,6 @@ def cached(function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
     return result
 
 
-def bytes_used() -> float:
-    return _results.currsize
-
-
 def _content(value: object) -> object:
     """Something whose repr tells this value from every other."""
     if isinstance(value, Case):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import pandas as pd
@@ -61,5 +62,7 @@ def backtest(
             def within(step: float, steps: int, _: str, done: int = done, name: str = name) -> None:
                 progress(done + step / steps, len(runs), labels[name])
 
-            finished[name] = cached(run_strategy, case.prices, strategy, plan, progress=within)
+            # These two only change the statistics, which are worked out afresh below.
+            trading = replace(plan, risk_free=0.0, convention="compound")
+            finished[name] = cached(run_strategy, case.prices, strategy, trading, progress=within)
     return combine_runs(finished, case.study.plan(), labels)

@@ -1,6 +1,7 @@
 """DQ as α → 0 when losses have power-law tails. The limit is the same for all three measures."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -66,8 +67,9 @@ class TailModel:
 
     def limit(self, weights: Weights = None) -> float:
         """η(w) / (Σ η(wᵢeᵢ)^(1/γ))^γ with η(x) = ∫ (xᵀs)₊^γ dΨ(s)."""
-        parts = self.directions.to_numpy() * weight_vector(weights, self.directions.columns)
-        pooled, own = self._norms(parts.sum(axis=1, keepdims=True))[0], self._norms(parts)
+        vector = weight_vector(weights, self.directions.columns)
+        pooled = self._norms(self.directions.to_numpy() @ vector[:, None])[0]
+        own = np.abs(vector) * np.where(vector > 0, *self._own_norms)
         return float(ratio(pooled, own.sum()) ** self.tail_index)
 
     def best_weights(self) -> "pd.Series[float]":
@@ -77,7 +79,7 @@ class TailModel:
                 f"With a tail index of {self.tail_index:g}, pooling does not thin the tail, and "
                 "the search is not convex. Use a tail index above 1."
             )
-        own = self._norms(self.directions.to_numpy())
+        own = self._own_norms[0]
         if not own.all():
             raise InputError(
                 f"{list_names(self.directions.columns[own == 0])} loses in no extreme direction, "
@@ -104,6 +106,11 @@ class TailModel:
         if found.status == 1:
             raise SolverError("The search for the lowest limit did not settle. Use fewer assets.")
         return pd.Series(found.x / own / (found.x / own).sum(), self.directions.columns)
+
+    @cached_property
+    def _own_norms(self) -> tuple[Floats, Floats]:
+        """Of one unit of each asset, held long and held short."""
+        return self._norms(self.directions.to_numpy()), self._norms(-self.directions.to_numpy())
 
     def _norms(self, columns: Floats) -> Floats:
         """η^(1/γ) of each column, scaled first so that high powers stay in range."""

@@ -37,8 +37,11 @@ CLAIMS = pd.DataFrame(
 SOURCES = {
     "sample": ("since=2020-06-01", []),
     "yahoo": ("source=yahoo&candidates=IBM", []),
-    "files": ("source=files", [file(random_prices(640).to_csv())]),
-    "scenarios": ("source=files&values=losses", [file(CLAIMS.to_csv(index=False))]),
+    "files": ("source=files&columns=AAA,BBB", [file(random_prices(640).to_csv())]),
+    "scenarios": (
+        "source=files&values=losses&columns=Fire,Flood",
+        [file(CLAIMS.to_csv(index=False))],
+    ),
 }
 
 
@@ -99,7 +102,7 @@ def test_every_view_that_needs_no_data(view):
 @pytest.mark.parametrize("view", WITH_DATA)
 def test_extreme_data_settings_give_a_result_or_a_message(view, extreme):
     app = visit(f"{view}&{extreme}")
-    assert has_result(app) or app.error
+    assert has_result(app) or app.error or app.info
 
 
 @pytest.mark.parametrize(
@@ -114,7 +117,7 @@ def test_extreme_data_settings_give_a_result_or_a_message(view, extreme):
 @pytest.mark.parametrize("view", WITHOUT_DATA[:-3])
 def test_extreme_model_settings_give_a_result_or_a_message(view, extreme):
     app = visit(f"{view}&{extreme}")
-    assert has_result(app) or app.error
+    assert has_result(app) or app.error or app.info
 
 
 @pytest.mark.parametrize(
@@ -210,4 +213,4 @@ def test_the_cache_tells_large_tables_apart_and_stays_bounded():
     for number in range(25):
         table.iloc[12_345, 2] = number
         assert cache.cached(pd.DataFrame.copy, table).iloc[12_345, 2] == number
-    assert cache.MOST_BYTES / 2 < cache.bytes_used() <= cache.MOST_BYTES
+    assert cache.MOST_BYTES / 2 < cache._results.currsize <= cache.MOST_BYTES

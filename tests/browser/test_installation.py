@@ -12,6 +12,7 @@ from tests.browser import harness
 
 pytestmark = pytest.mark.installation
 
+UV = sys.executable, "-m", "uv", "--quiet"
 PAGES = {"": "Overview", "tails": "Tails and samples"} | {
     name: name.capitalize()
     for name in ("monitor", "optimise", "backtest", "elliptical", "bounds", "data", "method")
@@ -34,13 +35,13 @@ def run(*command, folder):
 def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, tmp_path):
     package = f"dq-lab @ git+{harness.ROOT.as_uri()}"
     if source == "wheel":
-        run(sys.executable, "-m", "pip", "wheel", "-q", "--no-deps", harness.ROOT, folder=tmp_path)
+        run(*UV, "build", "--wheel", "--out-dir", tmp_path, harness.ROOT, folder=tmp_path)
         [package] = tmp_path.glob("*.whl")
         top = {name.split("/")[0] for name in zipfile.ZipFile(package).namelist()}
         assert {name for name in top if not name.endswith(".dist-info")} == {"dq_app", "dq_core"}
-    run(sys.executable, "-m", "venv", "clean", folder=tmp_path)
+    run(*UV, "venv", "--python", sys.executable, "clean", folder=tmp_path)
     pins, tools = harness.ROOT / "requirements.txt", tmp_path / "clean" / "bin"
-    run(tools / "pip", "install", "-q", "--no-compile", "-c", pins, package, folder=tmp_path)
+    run(*UV, "pip", "install", "--python", tools / "python", "-c", pins, package, folder=tmp_path)
     few = "--tickers", "XOM,KO,GE", "--since", "2020-01-01"
     for command, *flags in (["rolling"], ["optimize"], ["backtest"], ["sweep", "--alphas", "0.1"]):
         assert len(run(tools / "dq", command, *few, *flags, folder=tmp_path).splitlines()) > 2

@@ -8,6 +8,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
+import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -195,6 +196,16 @@ def test_limits(limit, layout, monkeypatch):
     monkeypatch.setattr(limits, f"MOST_{limit}", 2)
     with pytest.raises(dq.DataError, match=r"more than 2 .*, which is the limit"):
         dq.read_prices(file(MANY[layout]))
+
+
+def test_a_stray_cell_far_away_is_refused_before_it_fills_the_memory():
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "Date")
+        sheet.write(1_000_000, 16_000, 1)
+    with pytest.raises(dq.DataError, match="cells, which is the limit"):
+        dq.read_prices(file(content.getvalue()))
 
 
 @pytest.mark.parametrize(

@@ -93,8 +93,7 @@ def _workbook(content: bytes) -> list[Grid]:
 
     try:
         if content.startswith(b"PK"):
-            size = sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist())
-            limits.check_limit(size, limits.MOST_UNPACKED_BYTES, "bytes once unpacked")
+            _check_workbook_size(zipfile.ZipFile(io.BytesIO(content)))
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
         return [
@@ -105,6 +104,21 @@ def _workbook(content: bytes) -> list[Grid]:
         raise
     except BaseException as error:  # the parser is in Rust, whose panics are no Exception
         raise _damaged("workbook", error) from error
+
+
+def _check_workbook_size(archive: zipfile.ZipFile) -> None:
+    size = sum(part.file_size for part in archive.infolist())
+    limits.check_limit(size, limits.MOST_UNPACKED_BYTES, "bytes once unpacked")
+    # The parser fills the whole rectangle, so one stray cell far away can exhaust the memory.
+    for name in archive.namelist():
+        if "/worksheets/" in name and name.endswith(".xml"):
+            columns, last_row = set(), b"0"
+            for cell in re.finditer(rb'c r="([A-Z]+)(\d+)"[^>/]*>', archive.read(name)):
+                columns.add(cell[1])
+                last_row = cell[2]
+            # Column letters are digits in base 26, from A = 1.
+            widths = [sum(26**i * (c - 64) for i, c in enumerate(each[::-1])) for each in columns]
+            limits.check_limit(max(widths, default=0) * int(last_row), limits.MOST_CELLS, "cells")
 
 
 def _cell_text(cell: object) -> str:

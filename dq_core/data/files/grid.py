@@ -65,6 +65,11 @@ class Grid:
         )
         return self.cells.take(places.ravel())
 
+    def probe(self, rows: Positions) -> Positions:
+        """Enough of `rows`, evenly spread, to tell what each column holds."""
+        count = int(np.clip(100_000 // max(self.width, 1), 40, 400))
+        return rows[np.unique(np.linspace(0, len(rows) - 1, count).astype(int))]
+
     def filled(self) -> Positions:
         """How many cells of each row hold something."""
         running = np.r_[0, np.cumsum(flags(pc.not_equal(self.cells, "")), dtype=np.int32)]

@@ -104,7 +104,7 @@ def _has_units_row(table: Table, rows: list[list[str]], numeric: list[int]) -> b
 def _column_kinds(table: Table) -> tuple[list[int], list[int]]:
     """The columns of numbers and those of words. An empty one counts as numbers if it is named."""
     grid = table.grid
-    probe = table.body[np.unique(np.linspace(0, len(table.body) - 1, 300).astype(int))]
+    probe = grid.probe(table.body)
     cells = grid.block(probe, np.arange(grid.width))
     filled = (~matches(cells, GAP)).reshape(len(probe), -1).sum(axis=0)
     numbers = matches(cells, LOOKS_NUMERIC).reshape(len(probe), -1).sum(axis=0)

@@ -9,8 +9,6 @@ from dq_core.data.files.grid import Grid, Positions, matches, quoted
 from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC
 from dq_core.errors import DataError
 
-_PROBE = 400
-
 
 @dataclass(frozen=True)
 class Table:
@@ -50,7 +48,7 @@ def find_tables(grid: Grid) -> list[Table]:
 
 def _date_columns(grid: Grid, rows: Positions) -> list[tuple[int, str]]:
     """The columns that hold dates, each with the pattern of its spelling, the likeliest first."""
-    probe = rows[np.unique(np.linspace(0, len(rows) - 1, _PROBE).astype(int))]
+    probe = grid.probe(rows)
     cells = grid.block(probe, np.arange(grid.width))
     counts = matches(cells, dates.WRITTEN).reshape(len(probe), -1).sum(axis=0)
     numbers = matches(cells, LOOKS_NUMERIC).reshape(len(probe), -1).sum(axis=0)
@@ -58,7 +56,9 @@ def _date_columns(grid: Grid, rows: Positions) -> list[tuple[int, str]]:
     top = [grid.row(row) for row in rows[:60]]
 
     def headed(column: int) -> bool:
-        return any(fields.meaning(row[column]) == "date" for row in top)
+        return any(
+            fields.meaning(row[column]) == "date" for row in top if not row[column][:1].isdigit()
+        )
 
     found = [(column, dates.WRITTEN) for column in written]
     for column in range(grid.width):
