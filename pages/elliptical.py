@@ -4,7 +4,7 @@ import streamlit as st
 
 from dq_app.dashboard import setting, show, sidebar
 from dq_app.dashboard.cache import cached
-from dq_core import models
+from dq_core import InputError, models
 from dq_core.charts import models as charts
 from dq_core.measures.registry import INDEX_LABELS
 from dq_core.models import curves, dispersions, fitting
@@ -50,11 +50,18 @@ def against() -> None:
             n_assets = N_ASSETS.draw(st.number_input, "Number of assets", step=1)
             structure = name, n_assets, CORRELATION.draw(st.slider, "Correlation", step=0.01)
     comparable = draw_comparable()
-    k = (
-        dispersions.structured_k(*structure)
-        if structure
-        else models.pooling_gain(dispersions.parse_matrix(typed))
-    )
+    if structure is None:
+        k = models.pooling_gain(dispersions.parse_matrix(typed))
+    else:
+        try:
+            k = dispersions.structured_k(*structure)
+        except InputError as error:
+            st.error(show.plain(f"{error} These are the correlations that are possible."))
+            curve = cached(
+                curves.elliptical_curve, "correlation", 1, alpha, df, comparable, structure
+            )
+            show.charts(charts.elliptical_charts(curve, None))
+            return
     summarise(k, alpha, df, comparable)
     marks = {"alpha": alpha, "df": df} | (
         {"correlation": structure[2], "n_assets": structure[1]} if structure else {}

@@ -72,7 +72,7 @@ def draw_details(has_calendar: bool, alpha: bool) -> None:
     with section:
         if has_calendar:
             since, end = settings.period()
-            since.draw(st.date_input, "First date")
+            since.draw(st.date_input, "First date", help="If it is empty, Yahoo starts in 2012.")
             end.draw(st.date_input, "Last date", help="Inclusive. Leave it empty for the latest.")
         if alpha:
             settings.ALPHA.draw(st.number_input, "Exact α", step=0.005, format="%g")

@@ -39,7 +39,7 @@ class Setting(Generic[T]):
         except (ValueError, csv.Error) as error:
             del _texts()[self.key]
             notify(
-                f"The link sets {self.key} to “{text[:60]}”, which is {error}. "
+                f"The setting “{self.key}” was “{text[:60]}”, which is {error}. "
                 "The default is shown."
             )
             return self.default

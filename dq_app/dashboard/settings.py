@@ -14,6 +14,7 @@ from dq_core import Constraints, Holdings, PriceData, Study, Tuning
 from dq_core.data.files.reader import READ_OPTIONS
 from dq_core.data.holdings import UNITS
 from dq_core.data.presets import DEFAULT_START, DEFAULT_TICKERS, SECTORS, YAHOO_PRESETS
+from dq_core.data.price_data import loose_name
 from dq_core.data.yahoo.tickers import parse_tickers
 from dq_core.measures.registry import MEASURES, MODELS
 from dq_core.portfolio.plan import CONVENTIONS, REBALANCING
@@ -115,9 +116,20 @@ def choose_assets(names: list[str]) -> None:
 
 def sizes(assets: list[str]) -> dict[str, float]:
     """Each asset's size. Until one is typed they are all equal, and after that a new one has 0."""
-    typed = SIZES.get()
-    start = 0.0 if typed.keys() & set(assets) else round(100 / max(len(assets), 1), 4)
+    typed = typed_sizes(assets)
+    start = 0.0 if typed else round(100 / max(len(assets), 1), 4)
     return {name: typed.get(name, start) for name in assets}
+
+
+def typed_sizes(assets: list[str]) -> dict[str, float]:
+    """The sizes that were given for these assets, however a link or a study spelled them."""
+    exact = SIZES.get()
+    loose = {loose_name(name): size for name, size in exact.items()}
+    return {
+        name: exact.get(name, loose[loose_name(name)])
+        for name in assets
+        if loose_name(name) in loose
+    }
 
 
 def own_sectors() -> dict[str, str]:
@@ -147,7 +159,11 @@ def strategy_name(name: str) -> str:
 
 
 def to_study(
-    loaded: PriceData, trading: bool = True, alpha: bool = True, model: bool = True
+    loaded: PriceData,
+    trading: bool = True,
+    alpha: bool = True,
+    window: bool = True,
+    model: bool = True,
 ) -> Study:
     """The settings as a study.
 
@@ -165,7 +181,7 @@ def to_study(
         since=since.get(),
         end=end.get(),
         alpha=ALPHA.get() if alpha else _STUDY.alpha,
-        window=WINDOW.get(),
+        window=WINDOW.get() if window and loaded.is_dated else _STUDY.window,
         model=MODEL.get() if model else _STUDY.model,
         df=DF.get() if model and MODEL.get() == "t" else None,
     )
@@ -194,12 +210,12 @@ def from_study(study: Study, all_assets: list[str]) -> None:
     """Take every setting from a study. `all_assets` stands in where it names none."""
     holdings, limits, tuned = study.holdings, study.constraints, study.tuning
     SOURCE.set(study.source)
-    choose_assets(list(study.tickers or (holdings.sizes if holdings else all_assets)))
-    groups = [
-        [name, group]
-        for name, group in limits.groups.items()
-        if SECTORS.get(name) != group or study.source == "files"
-    ]
+    assets = list(study.tickers or (holdings.sizes if holdings else all_assets))
+    choose_assets(assets)
+    # Under caps, an asset that the study leaves without a group must not get its usual sector.
+    wanted = (dict.fromkeys(assets, "") if limits.caps() else {}) | dict(limits.groups)
+    usual = {} if study.source == "files" else SECTORS
+    groups = [[name, group] for name, group in wanted.items() if usual.get(name, "") != group]
     values: list[tuple[setting.Setting[Any], object]] = [
         (CURRENCY, study.currency or ""),
         *((each, study.read_options.get(option, "")) for option, each in READING.items()),

@@ -52,6 +52,6 @@ def _open_study(files: list[dq.NamedBytes]) -> None:
     if study.source == "files" and (
         missing := [name for name in study.files if name not in present]
     ):
-        st.session_state["uploads"] = []
+        sources.expect_study_files()
         setting.notify(f"A study holds no prices. Add its files: {list_names(missing)}.")
     st.toast(show.plain(f"Opened {files[0].name}."))

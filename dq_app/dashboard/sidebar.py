@@ -97,7 +97,7 @@ def case(
         share.draw(loaded)
     if failure or loaded is None:
         raise failure or dq.DataError("No data were loaded.")
-    study = settings.to_study(loaded, trading=optimiser, alpha=alpha, model=model)
+    study = settings.to_study(loaded, optimiser, alpha, window, model)
     last: dq.Case | None = st.session_state.get("case")
     found = (
         last.changed(**vars(study)) if last and last.loaded is loaded else dq.Case(study, loaded)
@@ -159,7 +159,8 @@ def _warn(found: dq.Case) -> None:
     signs = cached(_suspect_prices, found.data)
     warnings = found.loaded.warnings + signs
     if settings.UNIT.get() != "equal" and found.study.holdings:
-        unsized = [name for name in found.data.assets if name not in settings.SIZES.get()]
+        typed = settings.typed_sizes(found.data.assets)
+        unsized = [name for name in found.data.assets if name not in typed]
         if 0 < len(unsized) < len(found.data.assets):
             warnings.append(f"{list_names(unsized)} has no size yet. Give it one under Holdings.")
     if len(warnings) > 2:

@@ -36,7 +36,7 @@ def download(tickers: list[str]) -> dq.PriceData:
     """Prices from Yahoo, for the chosen dates and currency."""
     request = (
         tuple(tickers),
-        settings.SINCE.get() or "1970-01-01",
+        settings.SINCE.get(),
         settings.END.get(),
         settings.CURRENCY.get() or None,
     )
@@ -66,21 +66,27 @@ def uploads() -> list[dq.NamedBytes]:
 
 def set_uploads(files: list[dq.NamedBytes]) -> None:
     """Replace the files. Choices made for earlier files go with them; a study's or link's stay."""
-    if uploads():
+    if uploads() and not st.session_state.pop("files are for a study", False):
         settings.forget_file_choices()
     st.session_state["uploads"] = files
     st.session_state.pop("files", None)
+
+
+def expect_study_files() -> None:
+    """The next upload belongs to the study that was just opened, so its choices must stay."""
+    st.session_state["files are for a study"] = True
 
 
 def _read(options: dict[str, str]) -> dq.PriceData:
     with st.spinner("Reading your files…", show_time=True):
         data = dq.read_prices(uploads(), **options)
     n_rows = len(data.table.dropna()) - 1
+    if st.session_state.pop("shortened window", None) == settings.WINDOW.get():
+        settings.WINDOW.reset()
     if data.is_dated and not settings.WINDOW.is_set and 4 <= n_rows < settings.WINDOW.get():
-        settings.WINDOW.set(n_rows // 2)
-        setting.notify(
-            f"The history has {n_rows} observations, so the window is now {n_rows // 2}."
-        )
+        window = st.session_state["shortened window"] = n_rows // 2
+        settings.WINDOW.set(window)
+        setting.notify(f"The history has {n_rows} observations, so the window is now {window}.")
     return data
 
 

@@ -78,13 +78,13 @@ class PriceData:
     def find(self, names: Sequence[str]) -> list[str]:
         """The assets that `names` stand for, forgiving case and BRK.B for BRK-B."""
         exact = set(self.assets)
-        loose = {_loosely(asset): asset for asset in self.assets}
-        if unknown := [n for n in names if n not in exact and _loosely(n) not in loose]:
+        loose = {loose_name(asset): asset for asset in self.assets}
+        if unknown := [n for n in names if n not in exact and loose_name(n) not in loose]:
             raise InputError(
                 f"The data hold nothing for {list_names(unknown)}. "
                 f"Choose from {list_names(self.assets, 25)}."
             )
-        return [name if name in exact else loose[_loosely(name)] for name in names]
+        return [name if name in exact else loose[loose_name(name)] for name in names]
 
 
 def check_day(day: Day, what: str) -> pd.Timestamp:
@@ -109,5 +109,6 @@ def check_period(
     return first, last
 
 
-def _loosely(name: str) -> str:
+def loose_name(name: str) -> str:
+    """What is left of a name once case and the spelling of share classes are ignored."""
     return str(name).strip().upper().replace(".", "-").replace("/", "-")

@@ -69,8 +69,7 @@ def build_report(case: Case, progress: Progress = silent) -> Report:
 def _summary(case: Case, found: words.Headline) -> Section:
     study = case.study
     paragraphs = [
-        f"The diversification quotient, DQ, is the second level divided by the first: "
-        f"{found.today['dq_expectile']:.2f}. Lower is better. {words.change_sentence(found)}",
+        f"{words.quotient_sentence(found)} {words.change_sentence(found)}",
         words.basis_sentence(case),
         case.sample_note(),
     ]

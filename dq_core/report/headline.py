@@ -62,6 +62,14 @@ def main_sentence(found: Headline, alpha: float) -> str:
     )
 
 
+def quotient_sentence(found: Headline) -> str:
+    """What DQ is, in terms of `main_sentence`."""
+    return (
+        "The second level divided by the first is the diversification quotient: "
+        f"DQ = {found.today['dq_expectile']:.2f}, and lower is better."
+    )
+
+
 def change_sentence(found: Headline) -> str:
     """Whether the last year's change is more than chance."""
     if "expectile" not in found.change_intervals:
@@ -82,7 +90,7 @@ def basis_sentence(case: Case) -> str:
     sizes = "as given" if case.study.holdings or case.data.in_money else "equally weighted"
     return (
         f"{case.n_held:,} holdings, {sizes}; {case.window:,} {case.period}s{until}; "
-        f"{MODELS[case.study.model]} model type. Source: {case.data.source}."
+        f"model type: {MODELS[case.study.model]}. Source: {case.data.source}."
     )
 
 

@@ -11,7 +11,12 @@ from dq_core.charts.base import PLOTLY_CONFIG, Chart
 from dq_core.report.content import Report
 from dq_core.version import __version__
 
-_AXIS = {"gridcolor": "#E6E8EC", "zerolinecolor": "#C9CDD4"}
+_AXIS = {
+    "gridcolor": "#E6E8EC",
+    "zerolinecolor": "#C9CDD4",
+    "title": {"standoff": 14},
+    "ticklabelstandoff": 4,
+}
 _LOOK = {
     "font": {"family": "system-ui, sans-serif", "color": "#1C2430"},
     "xaxis": _AXIS,

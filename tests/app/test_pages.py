@@ -9,6 +9,7 @@ import pytest
 from curl_cffi.requests.exceptions import DNSError
 from streamlit.testing.v1 import AppTest
 
+import dq_core as dq
 from dq_app.dashboard import cache, results
 from dq_app.site import SHELL, SITE
 from tests.helpers import file, random_prices
@@ -128,7 +129,7 @@ def test_extreme_model_settings_give_a_result_or_a_message(view, extreme):
         ("overview=trend&stocks=XOM", "at least two stocks"),
         ("overview=trend&stocks=XOM,NOPE", "nothing for NOPE"),
         ("overview=trend&unit=weights&sizes=XOM:0", "All weights are zero"),
-        ("overview=trend&alpha=abc", "sets alpha to “abc”, which is not a number"),
+        ("overview=trend&alpha=abc", "“alpha” was “abc”, which is not a number"),
         ("overview=trend&alpha=0.001", "lack of data"),
         ("optimise=proposal&max_weight=10", "5 stocks capped at 10% cannot sum to 100%"),
         ("elliptical=curves&n=5&r=-0.5", "from -0.25 to 1"),
@@ -174,6 +175,12 @@ def test_an_ambiguous_file_is_asked_about_and_a_short_asset_can_be_dropped():
     assert any(
         "2 assets share 9 trading days" in each for each in texts(click(app, "Drop AAA").markdown)
     )
+
+
+def test_sizes_match_their_stocks_in_any_case(prices):
+    app = visit("overview=trend&stocks=xom,ko&unit=weights&sizes=xom:9,ko:1")
+    losses = dq.to_losses(prices[["XOM", "KO"]]).tail(500)
+    assert app.metric[0].value == f"{dq.diversification_quotient(losses, weights=[9, 1]):.2f}"
 
 
 def test_adding_a_strategy_does_not_recompute_the_others(monkeypatch):

@@ -180,5 +180,5 @@ def test_a_study_gives_the_commands_numbers_and_its_report_opens_offline(page, s
     page.goto("about:blank")
     page.context.set_offline(True)
     page.goto(report.as_uri())
-    expect(page.get_by_text(f"divided by the first: {today}")).to_be_visible()
+    expect(page.get_by_text(f"DQ = {today}, and lower")).to_be_visible()
     expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(6)
