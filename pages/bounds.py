@@ -10,8 +10,6 @@ from dq_core import bounds
 from dq_core.bounds import factor, moments, views
 from dq_core.bounds.rearrangement import DISCRETISATIONS, Search
 from dq_core.charts import bounds as charts
-from dq_core.charts.base import Axis
-from dq_core.charts.indices import DQ, loss_axis
 from dq_core.measures.registry import MEASURES
 from dq_core.report import tables
 
@@ -19,9 +17,6 @@ SD, FACTOR_SCALE = setting.optional_number("sd"), setting.optional_number("facto
 N_POINTS = setting.number("points", 5000, 100, 100_000)
 GRID, SEED = setting.choice("grid", DISCRETISATIONS), setting.number("bounds_seed", 0, 0, 10**9)
 COPIED = setting.number("copied_row", 1, 1, margin_table.MOST_ROWS)
-
-DQ_READING = "The margins fix the capital, so DQ can only move within these bars."
-DQ_MEASURES = [name for name, measure in MEASURES.items() if measure.coherent]
 
 
 def my_stocks() -> None:
@@ -40,33 +35,10 @@ def my_stocks() -> None:
         "but they may fall on any days. Capital is measured by expectiles."
     )
     show.notes([case.sample_note()], st.warning)
-    reading = (
-        "The further the diamond is from the right end, the more a change in dependence could cost."
-    )
-    risks = charts.range_chart(
-        "Risk, from best to worst",
-        reading,
-        found.risks,
-        list(MEASURES),
-        loss_axis("Risk", case.data.in_money),
-        "Measure",
-    )
-    show.charts(
-        [
-            risks,
-            charts.range_chart(
-                "DQ, from best to worst", DQ_READING, found.quotients, DQ_MEASURES, DQ, "Index"
-            ),
-        ]
-    )
-    numbers = ",.2f" if case.data.in_money else ".2%"
-    show.table(
-        tables.Table(
-            "The bounds",
-            risks.data.filter(regex="^(?!Bracket)").rename_axis("Measure"),
-            numbers=numbers,
-        )
-    )
+    risks = charts.risk_range_chart(found.risks, case.data.in_money)
+    show.charts([risks, charts.dq_range_chart(found.quotients)])
+    frame = risks.data.filter(regex="^(?!Bracket)")
+    show.table(tables.Table("The bounds", frame, numbers=",.2f" if case.data.in_money else ".2%"))
 
 
 def draw_search(grids: bool = False) -> Search:
@@ -124,30 +96,15 @@ def knowledge(specs: list[bounds.MarginSpec]) -> None:
         quotients = (
             None if views.no_mean_note(specs) else cached(views.dq_ranges, specs, alpha, search)
         )
-    noun = MEASURES[measure].noun
     show.lead(
         f"From the margins alone, the sum's risk can be anywhere from {ranges['best'].iloc[0]:.4g} "
         f"to {ranges['worst'].iloc[0]:.4g}."
     )
-    reading = (
-        "Each bar lies within the top one. A shorter bar means that this knowledge is worth more."
-    )
-    chart = charts.range_chart(
-        "What knowing more is worth",
-        reading,
-        ranges,
-        [measure] * len(ranges),
-        Axis(f"{noun} of the sum"),
-        "Known",
-    )
+    chart = charts.knowledge_chart(ranges, measure)
     show.chart(chart)
-    show.table(tables.Table("The bounds", chart.data.rename_axis("Known"), numbers=".4g"))
+    show.table(tables.Table("The bounds", chart.data, numbers=".4g"))
     if quotients is not None:
-        show.chart(
-            charts.range_chart(
-                "DQ, from best to worst", DQ_READING, quotients, DQ_MEASURES, DQ, "Index"
-            )
-        )
+        show.chart(charts.dq_range_chart(quotients))
 
 
 def against_sd(specs: list[bounds.MarginSpec]) -> None:

@@ -116,7 +116,8 @@ def large_portfolios() -> None:
     else:
         bound = models.exchangeable_bound(correlation, alpha, measure, df)
         st.caption(
-            f"For any exchangeable assets with these t margins, DQ tends to at most {bound:.2g}."
+            f"For any exchangeable assets with these t margins, DQ tends to at most {bound:.2g}. "
+            "The bound is tight only for a correlation near 0."
         )
     show.notes([curves.no_mean_note(df)], st.warning)
     show.chart(charts.large_portfolio_chart(curve, measure, bound))

@@ -1,6 +1,7 @@
 """The script that Streamlit runs for every page."""
 
 import logging
+from typing import Any
 
 import streamlit as st
 
@@ -37,21 +38,23 @@ st.set_page_config(
 )
 st.logo(str(SITE / "pages" / "logo.svg"), size="large")
 st.html(_SPACING)
+
+
+def page_of(name: str, title: str, icon: str) -> Any:
+    is_first = name == "overview"
+    path = "home" if is_first else name
+    script = SITE / "pages" / f"{name}.py"
+    return st.Page(script, title=title, icon=f":material/{icon}:", url_path=path, default=is_first)
+
+
 groups = {
-    group: [
-        st.Page(
-            SITE / "pages" / f"{name}.py",
-            title=title,
-            icon=f":material/{icon}:",
-            default=name == "overview",
-        )
-        for name, (title, icon) in pages.items()
-    ]
-    for group, pages in PAGES.items()
+    group: [page_of(name, *look) for name, look in pages.items()] for group, pages in PAGES.items()
 }
-page = st.navigation(groups, position="top")
+# Streamlit serves the first page at / alone, and would answer /overview with "Page not found".
+alias = st.Page(SITE / "pages" / "overview.py", title="Overview", visibility="hidden")
+page = st.navigation(groups | {"": [*groups[""], alias]}, position="top")
 st.set_page_config(page_title=f"{page.title} · DQ Lab")
-setting.start_run(page.title)
+setting.start_run(page.url_path)
 notices = st.container()
 try:
     with explained():

@@ -5,11 +5,33 @@ import pandas as pd
 from dq_core.bounds.views import COMPARABLE_LEVELS, RANGE_LABELS
 from dq_core.charts import base
 from dq_core.charts.base import Axis, Chart, line_chart
+from dq_core.charts.indices import DQ, loss_axis
 from dq_core.charts.style import GREY, RED, VIOLET, Pen, faint, pen
 from dq_core.measures.registry import MEASURES
 
 
-def range_chart(
+def risk_range_chart(risks: pd.DataFrame, in_money: bool = False) -> Chart:
+    """The `risks` of `portfolio_ranges`."""
+    reading = "The further the diamond is from the right end, the more a change could cost."
+    x = loss_axis("Risk", in_money)
+    return _range_chart("Risk, from best to worst", reading, risks, list(MEASURES), x, "Measure")
+
+
+def dq_range_chart(quotients: pd.DataFrame) -> Chart:
+    """The `quotients` of `portfolio_ranges`, or the result of `dq_ranges`."""
+    reading = "The margins fix the capital, so DQ can only move within these bars."
+    measures = [name for name, measure in MEASURES.items() if measure.coherent]
+    return _range_chart("DQ, from best to worst", reading, quotients, measures, DQ, "Index")
+
+
+def knowledge_chart(ranges: pd.DataFrame, measure: str) -> Chart:
+    """The result of `nested_ranges`."""
+    reading = "Each bar lies within the top one. Shorter means more valuable knowledge."
+    x, measures = Axis(f"{MEASURES[measure].noun} of the sum"), [measure] * len(ranges)
+    return _range_chart("What knowing more is worth", reading, ranges, measures, x, "Known")
+
+
+def _range_chart(
     title: str, reading: str, ranges: pd.DataFrame, measures: list[str], x: Axis, y: str
 ) -> Chart:
     """A bar from `best` to `worst` per row, in its measure's colour, with what was seen on it."""
@@ -46,9 +68,8 @@ def range_chart(
         "showlegend": len(traces) > 1,
     }
     drawn = base.figure(traces, x, Axis(y, "category"), 130 + 55 * len(ranges), **layout)
-    return Chart(
-        title, reading, drawn, ranges.dropna(axis=1, how="all").rename(columns=RANGE_LABELS)
-    )
+    data = ranges.dropna(axis=1, how="all").rename(columns=RANGE_LABELS).rename_axis(y)
+    return Chart(title, reading, drawn, data)
 
 
 def sd_chart(curve: pd.DataFrame, measure: str) -> Chart:

@@ -54,5 +54,5 @@ def _jumps(moves: np.ndarray, dates: pd.Index) -> Iterator[str]:
             yield (
                 f"the price moves by a factor of {moves[first]:.3g} on {row_name(dates[first])}"
                 + (f" (and {n_more} more like it)" if n_more else "")
-                + f", which looks like {cause}. Check the source."
+                + f", which could be {cause}. Check that it is real."
             )

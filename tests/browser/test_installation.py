@@ -13,7 +13,7 @@ from tests.browser import harness
 pytestmark = pytest.mark.installation
 
 UV = sys.executable, "-m", "uv", "--quiet"
-PAGES = {"": "Overview", "tails": "Tails and samples"} | {
+PAGES = {"": "Overview", "overview": "Overview", "tails": "Tails and samples"} | {
     name: name.capitalize()
     for name in ("monitor", "optimise", "backtest", "elliptical", "bounds", "data", "method")
 }
@@ -61,6 +61,7 @@ def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, 
             page.goto(f"{address}/{path}?alpha=0.1")
             expect(page.locator("h1")).to_have_text(title)
             expect(page.locator(".js-plotly-plot").first).to_be_visible()
+            expect(page.get_by_role("dialog")).to_have_count(0)  # "Page not found"
             expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
         expect(page.locator("h4")).to_contain_text("at a 10% risk level")
         expect(page.get_by_test_id("stSidebar")).to_have_css(

@@ -68,7 +68,7 @@ class Grid:
     def probe(self, rows: Positions) -> Positions:
         """Enough of `rows`, evenly spread, to tell what each column holds."""
         count = int(np.clip(100_000 // max(self.width, 1), 40, 400))
-        return rows[np.unique(np.linspace(0, len(rows) - 1, count).astype(int))]
+        return rows.take(np.unique(np.linspace(0, len(rows) - 1, count).astype(int)))
 
     def filled(self) -> Positions:
         """How many cells of each row hold something."""
