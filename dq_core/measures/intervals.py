@@ -82,8 +82,8 @@ def confidence_intervals(
         low, high = np.exp(logs[0] + np.array([-width, width]) * logs[1:].std(ddof=1)) - offset
         if value == 0:
             # Resampling cannot show a tail day that the sample lacks, so allow for as many as
-            # could have been missed by chance.
-            high = max(high, -np.log((1 - level) / 2) * step)
+            # could have been missed by chance. Each of them moves DQ on ES by more than a step.
+            high = max(high, -np.log((1 - level) / 2) * step * max(measure.coarseness, 1))
         most = 1.0 if measure.coherent else min(table.shape[1], 1 / alpha)
         low, high = np.clip(low, 0, value), max(value, min(high, most))
         intervals[name] = Interval(value, float(low), float(high), level)
