@@ -20,8 +20,14 @@ def compare(prices):
     start, losses = last_96_months(prices), dq.to_losses(prices)
     windows = monthly_windows(losses, start)
     excesses = [100 * (each - dq.expectile(each)).to_numpy() for each in windows]
-    ours, result = timed(lambda: dq.backtest(prices, "dq_expectile", start=start), 7)
-    theirs, weights = timed(lambda: [through_cvxpy(each) for each in excesses])
+    # The two take turns, so that a busy spell of the machine slows both alike.
+    ours = theirs = 0
+    weights = []
+    for part in np.array_split(np.arange(len(excesses)), 12):
+        seconds, result = timed(lambda: dq.backtest(prices, "dq_expectile", start=start), 1)
+        ours += seconds / 12
+        seconds, solved = timed(lambda part=part: [through_cvxpy(excesses[i]) for i in part])
+        theirs, weights = theirs + seconds, weights + solved
     found = result.records["dq_expectile"]["dq_in_sample"]
     expected = [
         dq.diversification_quotient(x, weights=w) for x, w in zip(windows, weights, strict=True)

@@ -19,14 +19,22 @@ def scipy_loop(losses):
     return quotients
 
 
-def cost(n_assets, n_days):
-    losses = dq.to_losses(simulated_prices(n_assets, n_days + 1))
-    seconds, _ = timed(lambda: dq.rolling_indices(losses), 7)
+def cost(losses):
+    """The time in seconds, and the peak memory in bytes."""
+    seconds, _ = timed(lambda: dq.rolling_indices(losses), 1)
     tracemalloc.start()
     dq.rolling_indices(losses)
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     return np.array([seconds, peak])
+
+
+def growth():
+    sizes = (40, 2516), (400, 2516), (40, 25160)
+    base, *larger = (dq.to_losses(simulated_prices(n, days + 1)) for n, days in sizes)
+    for name, losses in zip(("assets", "days"), larger, strict=True):
+        slower, bigger = np.median([cost(losses) / cost(base) for _ in range(7)], axis=0)
+        yield f"ten times the {name}: {slower:.1f} times the time, {bigger:.1f} times the memory"
 
 
 def run(prices):
@@ -35,7 +43,4 @@ def run(prices):
     theirs, expected = timed(lambda: scipy_loop(losses.to_numpy()), 1)
     gap = np.abs(table["dq_expectile"] - expected).max()
     yield f"{ours:.3f} s against {theirs:.0f} s: {theirs / ours:.0f} times faster, gap {gap:.0e}"
-    base = cost(40, 2516)
-    for name, size in (("assets", (400, 2516)), ("days", (40, 25160))):
-        slower, larger = cost(*size) / base
-        yield f"ten times the {name}: {slower:.1f} times the time, {larger:.1f} times the memory"
+    yield from growth()

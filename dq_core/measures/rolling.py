@@ -25,7 +25,7 @@ from dq_core.measures.student_fit import fit_df
 # Windows this close together share nearly all their rows, and so share one sort.
 _BLOCK = 96
 # Blocks are worked on in groups of about this many losses, which bounds the memory used.
-_GROUP = 1_000_000
+_GROUP = 600_000
 
 
 def rolling_indices(

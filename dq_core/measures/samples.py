@@ -15,6 +15,9 @@ from dq_core.checks import Floats
 # (loss, count and sum of the losses down to and including it, parameter) → still above the cut?
 Condition: TypeAlias = Callable[[Floats, Floats, Floats, Floats], NDArray[np.bool_]]
 
+# Up to this many losses, testing them all is quicker than the steps of a bisection.
+_FEW = 25_000
+
 
 class Cut(NamedTuple):
     """The first loss that fails a condition, with the number and sum of those before it."""
@@ -40,7 +43,7 @@ class SortedSamples:
     """A sample per column, sorted once and then cut by bisection."""
 
     def __init__(self, columns: Floats, is_sorted: bool = False) -> None:
-        rows = np.moveaxis(columns, 0, -1)
+        rows = columns.transpose(*range(1, columns.ndim), 0)
         self._losses = rows if is_sorted else np.sort(rows)[..., ::-1]
         self._sums = np.cumsum(self._losses, axis=-1)
         self._each = np.indices(rows.shape[:-1], sparse=True)
@@ -55,6 +58,10 @@ class SortedSamples:
 
     def rank_of_cut(self, condition: Condition, parameter: Floats) -> NDArray[np.intp]:
         """How many of each sample's largest losses meet the condition."""
+        if self._losses.size <= _FEW:
+            counts = np.arange(1.0, self.size + 1)
+            holds = condition(self._losses, counts, self._sums, np.asarray(parameter)[..., None])
+            return np.asarray(np.broadcast_to(holds, self._losses.shape).sum(axis=-1))
         rank = np.zeros(np.broadcast(self.total, parameter).shape, dtype=np.intp)
         for bit in reversed(range(self.size.bit_length())):
             trial = np.minimum(rank + (1 << bit), self.size)

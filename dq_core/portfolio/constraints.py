@@ -29,6 +29,8 @@ class Region:
     def cone(self) -> Floats:
         """Every limit as a row r with r·(v, t) ≤ 0, for weights v / t."""
         n_assets = self.rows.shape[1]
+        if self.is_simplex:
+            return np.empty((0, n_assets + 1))
         parts = [np.column_stack([self.rows, -self.limits])]
         if self.upper < 1:
             parts.append(np.column_stack([np.eye(n_assets), np.full(n_assets, -self.upper)]))

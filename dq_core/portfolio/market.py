@@ -25,14 +25,16 @@ class Market:
             raise InputError("A backtest needs at least two assets. Add another.")
         table.index = pd.DatetimeIndex(table.index).tz_localize(None)
         table = table.loc[:end]
-        check_window(plan.window, max(int(table.count().nlargest(2).min()) - 1, 0))
+        check_window(
+            plan.window, max(int(np.sort(np.isfinite(table.to_numpy()).sum(axis=0))[-2]) - 1, 0)
+        )
         self.dates, self.window = pd.DatetimeIndex(table.index), plan.window
         self.assets = table.columns.astype(object)  # far quicker to index than Arrow strings
         self._present = table.notna().to_numpy()
         self._seen = self._present.cumsum(axis=0, dtype=np.int32)
         self._complete = self._seen[-1] == len(table)
         self._reopening = self.dates.searchsorted(self.dates + _LONGEST_HOLIDAY, side="right")
-        self.last_prices = table.ffill().to_numpy()
+        self.last_prices = (table if self._complete.all() else table.ffill()).to_numpy()
         # Assets by rows, so that a window is one slice of each.
         self._daily_losses = np.ascontiguousarray(
             (1 - self.last_prices[1:] / self.last_prices[:-1]).T
@@ -81,7 +83,7 @@ class Market:
         return np.asarray(1 - prices[1:] / prices[:-1])
 
     def _schedule(self, start: pd.Timestamp | None, rebalance: str) -> NDArray[np.intp]:
-        period = self.dates.to_period(REBALANCING[rebalance])
+        period = self.dates.to_period(REBALANCING[rebalance]).astype("int64")
         closes = np.flatnonzero(period[1:] != period[:-1])
         enough = np.flatnonzero((self._seen > self.window).sum(axis=1) >= 2).tolist()
         ready = next((int(row) for row in enough if len(self.window_before(row)[0]) >= 2), None)

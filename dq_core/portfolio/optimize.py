@@ -116,7 +116,7 @@ def choose_weights(rule: Strategy, problem: Problem, model: str) -> Solution:
 
 def without_riskless(problem: Problem) -> tuple[Problem, np.ndarray | slice, tuple[str, ...]]:
     """The problem on the risky assets, their positions, and a note on those left out."""
-    spread = np.ptp(problem.losses, axis=0)
+    spread = problem.ranges
     risky = spread > 1e-9 * np.maximum(spread.max(), np.abs(problem.losses[0]))
     if risky.all():
         return problem, slice(None), ()

@@ -66,7 +66,9 @@ class Problem:
 
     @cached_property
     def region(self) -> Region:
-        return self.constraints.region(self.assets, self.annual_returns)
+        return self.constraints.region(
+            self.assets, None if self.constraints.min_return is None else self.annual_returns
+        )
 
     @cached_property
     def scale(self) -> float:
@@ -74,7 +76,11 @@ class Problem:
 
         The range of daily returns is about 16 times their typical size.
         """
-        return float(np.ptp(self.losses, axis=0).mean() / 16)
+        return float(self.ranges.mean() / 16)
+
+    @cached_property
+    def ranges(self) -> Floats:
+        return np.asarray(np.ptp(self.losses, axis=0))
 
     @cached_property
     def samples(self) -> SortedSamples:

@@ -18,6 +18,8 @@ from dq_core.progress import Progress, silent
 
 # The DQ realised after a rebalance is measured on this many rows, or the window if that is shorter.
 _HORIZON = 250
+# Rebalances are measured this many at a time, which is quick and needs little memory.
+_GROUP = 16
 
 
 @dataclass(frozen=True)
@@ -155,27 +157,28 @@ def _final_notes(market: Market, members: np.ndarray) -> list[str]:
 def _quotients(market: Market, chosen: Floats, alpha: float) -> dict[str, Floats]:
     """DQ on expectiles of each set of weights: in its window, and on the rows that followed."""
     horizon = min(market.window, _HORIZON)
-    before, after = {}, {}
-    for number, (row, weights) in enumerate(zip(market.rebalances, chosen, strict=True)):
-        owned = np.flatnonzero(weights)
-        past, future = market.losses_around(row, owned, horizon)
-        if len(past) == market.window:
-            before[number] = past * weights[owned]
-        if len(future) == horizon:
-            after[number] = future * weights[owned]
-    return {
-        "dq_in_sample": _each_quotient(before, len(chosen), alpha),
-        "dq_realised": _each_quotient(after, len(chosen), alpha),
-    }
+    before, after = [], []
+    for first in range(0, len(chosen), _GROUP):
+        pasts, futures = [], []
+        for row, weights in zip(
+            market.rebalances[first : first + _GROUP], chosen[first:], strict=False
+        ):
+            owned = np.flatnonzero(weights)
+            past, future = market.losses_around(row, owned, horizon)
+            pasts.append(past * weights[owned])
+            futures.append(future * weights[owned])
+        before.append(_each_quotient(pasts, market.window, alpha))
+        after.append(_each_quotient(futures, horizon, alpha))
+    return {"dq_in_sample": np.concatenate(before), "dq_realised": np.concatenate(after)}
 
 
-def _each_quotient(portfolios: dict[int, Floats], size: int, alpha: float) -> Floats:
-    """The DQ of samples of one length, a dozen at a time, and NaN at the numbers left out."""
-    measure, result, numbers = MEASURES["expectile"], np.full(size, np.nan), list(portfolios)
-    for first in range(0, len(numbers), 12):
-        group = [portfolios[number] for number in numbers[first : first + 12]]
-        risks = measure.risk(SortedSamples(np.hstack(group)), alpha)
-        capital = np.add.reduceat(risks, np.cumsum([0] + [each.shape[1] for each in group[:-1]]))
-        pooled = SortedSamples(np.column_stack([each.sum(axis=1) for each in group]))
-        result[numbers[first : first + 12]] = measure.quotient(pooled, capital[None], alpha)
+def _each_quotient(portfolios: list[Floats], n_rows: int, alpha: float) -> Floats:
+    """The DQ of each table of components, and NaN for those with fewer than `n_rows` rows."""
+    measure, result = MEASURES["expectile"], np.full(len(portfolios), np.nan)
+    if full := [each for each in portfolios if len(each) == n_rows]:
+        risks = measure.risk(SortedSamples(np.vstack([each.T for each in full]).T), alpha)
+        capital = np.add.reduceat(risks, np.cumsum([0] + [each.shape[1] for each in full[:-1]]))
+        pooled = SortedSamples(np.array([each.sum(axis=1) for each in full]).T)
+        is_full = [len(each) == n_rows for each in portfolios]
+        result[is_full] = measure.quotient(pooled, capital[None], alpha)
     return result

@@ -40,9 +40,9 @@ def add_columns(
 def packed(vectors: Floats) -> tuple[int, np.ndarray, np.ndarray, Floats]:
     """Vectors in HiGHS's sparse form: the number of entries, starts, positions and values."""
     kept = vectors != 0
-    sizes = kept.sum(axis=1, dtype=np.int32)
-    positions = np.broadcast_to(np.arange(vectors.shape[1], dtype=np.int32), vectors.shape)[kept]
-    return len(positions), np.cumsum(sizes, dtype=np.int32) - sizes, positions, vectors[kept]
+    starts = np.zeros(len(vectors) + 1, dtype=np.int32)
+    starts[1:] = kept.sum(axis=1).cumsum()
+    return int(starts[-1]), starts[:-1], kept.nonzero()[1].astype(np.int32), vectors[kept]
 
 
 def run(solver: Any) -> str:

@@ -29,17 +29,21 @@ def tail_solver(
     The first hinges are the days, in order. Short vectors are padded with zeros.
     """
     width = max(days.shape[1], problem.n_assets + 1)
-    cone, total = problem.region.cone(), np.append(np.ones(problem.n_assets), -1)
-    equalities = [total] if fixed is None else [total, *np.atleast_2d(fixed)]
-    hinges = Hinges(
-        rows=np.vstack([_padded(days, width), _padded(cone, width)]),
-        offsets=np.r_[np.full(len(days), offset), np.zeros(len(cone))],
-        penalties=np.r_[np.ones(len(days)), np.full(len(cone), np.inf)],
-        equalities=np.array([_padded(row, width) for row in equalities]),
-        targets=np.array([0.0, *targets][: len(equalities)]),
-        cost=_padded(np.zeros(1) if cost is None else cost, width),
-        guess=_padded(np.append(problem.holdings, 1), width),
-    )
+    cone, n_days = problem.region.cone(), len(days)
+    rows = np.zeros((n_days + len(cone), width))
+    rows[:n_days, : days.shape[1]], rows[n_days:, : cone.shape[1]] = days, cone
+    offsets, penalties = np.zeros(len(rows)), np.full(len(rows), np.inf)
+    offsets[:n_days], penalties[:n_days] = offset, 1
+    # The first equality is t = Σv.
+    equalities = np.zeros((1 if fixed is None else 1 + len(targets), width))
+    equalities[0, : problem.n_assets], equalities[0, problem.n_assets] = 1, -1
+    if fixed is not None:
+        equalities[1:, : problem.n_assets] = fixed
+    guess = _padded(problem.holdings, width)
+    guess[problem.n_assets] = 1
+    prices = np.zeros(width) if cost is None else _padded(cost, width)
+    sides = np.array([0.0, *targets][: len(equalities)])
+    hinges = Hinges(rows, offsets, penalties, equalities, sides, prices, guess)
     likely = n_first or int(problem.alpha * len(problem.losses)) + min(problem.n_assets, 100) + 10
     return HingeSolver(hinges, likely + len(cone))
 
