@@ -148,6 +148,11 @@ def weight_vector(weights: Weights, assets: pd.Index) -> Floats:
     return vector
 
 
+def gross_shares(weights: Floats) -> Floats:
+    """Weights, or each row of them, as shares of the gross exposure."""
+    return np.asarray(weights / np.abs(weights).sum(axis=-1, keepdims=True))
+
+
 def weighted_losses(losses: Losses, weights: Weights) -> pd.DataFrame:
     """Return the portfolio's components wᵢXᵢ, without the assets that are not held."""
     table = loss_table(losses)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from dq_core.checks import list_names, look_up, weight_vector
+from dq_core.checks import gross_shares, list_names, look_up, weight_vector
 from dq_core.data.files import fields
 from dq_core.data.files.formats import File, load, read_grids
 from dq_core.data.files.grid import Grid, matches
@@ -46,8 +46,7 @@ class Holdings:
             if data.scenarios is not None:
                 raise InputError("Share counts need prices. Give weights or amounts for scenarios.")
             sizes *= data.prices[sizes.index].ffill().iloc[-1]
-        vector = weight_vector(sizes, sizes.index)
-        return sizes / float(np.abs(vector).sum())
+        return pd.Series(gross_shares(weight_vector(sizes, sizes.index)), sizes.index)
 
 
 def read_holdings(file: File, decimal: str | None = None, encoding: str | None = None) -> Holdings:

@@ -13,6 +13,7 @@ from dq_core.checks import (
     Weights,
     check_alpha,
     check_number,
+    gross_shares,
     loss_table,
     weight_vector,
     weighted_losses,
@@ -34,14 +35,14 @@ def holding_effects(
     in proportion to their size.
     """
     table = loss_table(losses)
-    current = _gross_shares(weight_vector(weights, table.columns))
+    current = gross_shares(weight_vector(weights, table.columns))
     held = np.flatnonzero(current)
     if len(held) < 2:
         raise InputError("Only one asset is held, so there is nothing to shift. Hold at least two.")
     own = np.eye(len(current))[held]
     without = current * (1 - own)
     raised = np.minimum(current[held] + _POINT, 1)[:, None]
-    more = _gross_shares(without) * (1 - np.abs(raised)) + own * raised
+    more = gross_shares(without) * (1 - np.abs(raised)) + own * raised
     values = _quotients(table.to_numpy(), np.vstack([current, more, without]), alpha, measure)
     one_point_more, removed = np.split(values[1:] - values[0], 2)
     columns = {"weight": current[held], "one_point_more": one_point_more, "removed": removed}
@@ -62,7 +63,7 @@ def rank_candidates(
     table = loss_table(losses)
     if not 0 < check_number(position, "The position") < 1:
         raise InputError(f"The position is {position}. Give a share between 0 and 1, such as 0.05.")
-    current = _gross_shares(weight_vector(weights, table.columns))
+    current = gross_shares(weight_vector(weights, table.columns))
     unheld = np.flatnonzero(current == 0)
     trials = (1 - position) * current + position * np.eye(len(current))[unheld]
     values = _quotients(table.to_numpy(), np.vstack([current, trials]), alpha, measure)
@@ -94,10 +95,6 @@ def excess_days(
     days["share"] = ratio(days["excess"], days["excess"][passed].sum())
     days["worst"] = beyond.idxmax(axis=1)
     return pd.DataFrame(days[passed].sort_values("excess", ascending=False))
-
-
-def _gross_shares(weights: Floats) -> Floats:
-    return np.asarray(weights / np.abs(weights).sum(axis=-1, keepdims=True))
 
 
 def _quotients(losses: Floats, portfolios: Floats, alpha: float, measure: str) -> Floats:

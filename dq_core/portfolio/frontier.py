@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from dq_core.checks import Floats, Losses, Weights, check_count, loss_table, weight_vector
+from dq_core.checks import (
+    Floats,
+    Losses,
+    Weights,
+    check_count,
+    gross_shares,
+    loss_table,
+    weight_vector,
+)
 from dq_core.measures.rolling import sample_indices
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.optimisers import linear
@@ -36,7 +44,8 @@ def expectile_frontier(
     periods: int | None = None,
 ) -> Frontier:
     """Trace the frontier over the allowed long-only weights."""
-    whole = make_problem(loss_table(losses), alpha, constraints, current, periods=periods)
+    table = loss_table(losses)
+    whole = make_problem(table, alpha, constraints, current, periods=periods)
     problem = without_riskless(whole)[0]
     excess, total = problem.excess("expectile"), np.ones(problem.n_assets)
     room = -excess.mean(axis=0)
@@ -53,7 +62,7 @@ def expectile_frontier(
         for m in ends[0] + (ends[1] - ends[0]) * inside
     ]
     daily = excess @ np.transpose(portfolios) * problem.scale
-    held = make_problem(loss_table(losses) * whole.holdings, alpha, None)
+    held = make_problem(table * whole.holdings, alpha, None)
     mine = (held.losses - held.own_risks("expectile")).sum(axis=1)
     marks = _points(np.column_stack([daily[:, 0], mine]), alpha).set_axis(["best", "current"])
     return Frontier(_points(daily, alpha).sort_values("cushion", ignore_index=True), marks)
@@ -62,7 +71,7 @@ def expectile_frontier(
 def trades(current: Weights, proposed: "pd.Series[float]") -> pd.DataFrame:
     """Per asset: the `current` share of the gross exposure, the `proposed` one, and the `trade`."""
     held = weight_vector(current, proposed.index)
-    table = pd.DataFrame({"current": held / np.abs(held).sum(), "proposed": proposed})
+    table = pd.DataFrame({"current": gross_shares(held), "proposed": proposed})
     return table.assign(trade=table["proposed"] - table["current"])
 
 
