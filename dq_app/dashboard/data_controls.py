@@ -8,7 +8,7 @@ import streamlit as st
 import dq_core as dq
 from dq_app.dashboard import settings, show, sources
 from dq_app.dashboard.editors import drop_zone, edit_table
-from dq_app.dashboard.setting import mirror
+from dq_app.dashboard.mirrors import mirror
 from dq_core.checks import list_names
 from dq_core.data.holdings import UNITS
 from dq_core.data.presets import SAMPLE_PRESETS, YAHOO_PRESETS

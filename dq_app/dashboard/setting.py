@@ -15,6 +15,8 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
+from dq_app.dashboard import mirrors
+
 T = TypeVar("T")
 
 FIRST_DAY, LAST_DAY = date(1700, 1, 1), date(2200, 12, 31)
@@ -60,36 +62,9 @@ class Setting(Generic[T]):
     def draw(self, widget: Callable[..., Any], label: str, **options: Any) -> T:
         """Show a widget for this setting, and return the setting's value."""
         value = self.get()
-        mirror(widget, label, f"{self.key}: {label}", value, self.set, **{**self.widget, **options})
+        key = f"{self.key}: {label}"
+        mirrors.mirror(widget, label, key, value, self.set, **{**self.widget, **options})
         return value
-
-
-def mirror(
-    widget: Callable[..., Any],
-    label: str,
-    key: str,
-    shown: T,
-    keep: Callable[[T], None],
-    **options: Any,
-) -> None:
-    """Draw a widget that shows a value kept elsewhere, and hands each change to `keep`."""
-    hold(key, shown, repr([options.get(each) for each in ("options", "max_value")]))
-    if widget.__name__ == "segmented_control":
-        options["required"] = True
-    widget(label, key=key, on_change=lambda: keep(st.session_state[key]), **options)
-
-
-def hold(key: str, value: object, form: str = "") -> None:
-    """Make the widget under `key` show `value`. `form` tells widgets with the same key apart.
-
-    Sending the value on every run would undo a drag or a half-typed number. So it is sent when it
-    differs, and until a whole run has brought this very widget to the browser.
-    """
-    state, widget = st.session_state, (key, form)
-    if widget not in state["delivered"] or key not in state or state[key] != value:
-        state[key] = value
-        state["delivered"].discard(widget)
-    state["drawn"].add(widget)
 
 
 def number(
@@ -195,17 +170,14 @@ def rows(key: str, width: int) -> Setting[list[list[str]]]:
 
 def start_run(page: str) -> None:
     """A new session takes its settings from the link that opened it."""
-    state = st.session_state
-    if "settings" not in state:
-        state["settings"] = st.query_params.to_dict()
-    if state.get("page") != page:  # each page has widgets of its own
-        state["page"], state["delivered"] = page, set()
-    state["drawn"] = set()
+    if "settings" not in st.session_state:
+        st.session_state["settings"] = st.query_params.to_dict()
+    mirrors.start_run(page)
     _write_url()
 
 
 def finish_run() -> None:
-    st.session_state["delivered"] = st.session_state["drawn"]
+    mirrors.finish_run()
     _write_url()
 
 

@@ -10,7 +10,7 @@ from typing import Any, Literal, TypeVar
 import pandas as pd
 import streamlit as st
 
-from dq_app.dashboard import setting
+from dq_app.dashboard import mirrors, setting
 from dq_core.charts.base import PLOTLY_CONFIG, Chart
 from dq_core.progress import Progress
 from dq_core.report.csv_text import to_csv
@@ -101,7 +101,7 @@ def view(key: str, views: Mapping[str, tuple[str, T]]) -> T:
     labels = {name: label for name, (label, _) in views.items()}
     chosen, names = setting.choice(key, labels), {label: name for name, label in labels.items()}
     state = f"tabs: {key}"
-    setting.hold(state, labels[chosen.get()], repr(labels))
+    mirrors.hold(state, labels[chosen.get()], repr(labels))
     st.tabs(list(names), key=state, on_change=lambda: chosen.set(names[st.session_state[state]]))
     return views[chosen.get()][1]
 

@@ -63,11 +63,15 @@ def new_page(browser, **options):
     return page
 
 
-def settle(page):
-    """Wait until the script has run, and everything that it sent is drawn."""
+def wait_for_run(page):
     page.wait_for_selector("h1")
     page.wait_for_timeout(400)
     page.wait_for_selector('[data-test-script-state="notRunning"]', timeout=600_000)
+
+
+def settle(page):
+    """Wait until the script has run, and everything that it sent is drawn."""
+    wait_for_run(page)
     expect(page.get_by_test_id("stSkeleton")).to_have_count(0)
 
 
