@@ -147,11 +147,15 @@ class Case:
             complete = to_losses(complete)
         return self.latest.join(complete), lacking
 
-    def rolling(self, df: "pd.Series[float] | None" = None) -> pd.DataFrame:
+    def rolling(
+        self, df: "pd.Series[float] | None" = None, progress: Progress = silent
+    ) -> pd.DataFrame:
         """Every index through time. `df` saves fitting ν again, if the caller has done so."""
         study = self.study
         nu = study.df if df is None else df
-        return rolling_indices(self.losses, study.alpha, self.window, self.weights, study.model, nu)
+        return rolling_indices(
+            self.losses, study.alpha, self.window, self.weights, study.model, nu, progress
+        )
 
     def changed(self, **settings: Any) -> "Case":
         """The same data under other settings. Losses that these leave alone are not redone."""

@@ -27,8 +27,8 @@ TYPED = setting.text("portfolios")
 
 
 def over_time(case: dq.Case) -> None:
-    with st.spinner("Rolling the window…"):
-        rolling = results.rolling(case)
+    with show.progress("Rolling the window") as progress:
+        rolling = results.rolling(case, progress)
     today = ", ".join(
         f"{rolling[name].iloc[-1]:.2f} {label[3:]}" for name, label in DQ_LABELS.items()
     )

@@ -55,8 +55,8 @@ def trend(case: dq.Case) -> None:
         show.chart(indices.level_chart(by_level, study.alpha))
         return
     bands = results.bands(case) if BANDS.get() else None
-    with show.progress("Rolling the window"):
-        rolling = results.rolling(case)
+    with show.progress("Rolling the window") as progress:
+        rolling = results.rolling(case, progress)
     show.chart(indices.rolling_chart(rolling, study.alpha, bands=bands))
     BANDS.draw(st.toggle, "Show 90% intervals")
     results.prepare_other_levels(case)

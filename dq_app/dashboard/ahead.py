@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 
 from dq_core import DQError
+from dq_core.progress import Progress
 
 # Long enough for the browser to have drawn the page.
 _PAUSE = 0.7
@@ -13,8 +14,12 @@ _lock = threading.Lock()
 _called_off = threading.Event()
 
 
+class _CalledOffError(Exception):
+    """Ends a job from inside its report of progress."""
+
+
 def call_off() -> threading.Event:
-    """Stop after the job in hand. Every run starts with this, so visitors always come first."""
+    """Stop the work in the background. Every run starts with this, so visitors come first."""
     global _called_off
     with _lock:
         _called_off.set()
@@ -22,16 +27,26 @@ def call_off() -> threading.Event:
         return _called_off
 
 
-def start(jobs: Iterable[Callable[[], object]]) -> None:
-    """Do the jobs one by one in the background. They must not use Streamlit."""
+def start(jobs: Iterable[Callable[[Progress], object]]) -> threading.Thread:
+    """Do the jobs one by one in the background. They must not use Streamlit.
+
+    A job that is called off stops when it next reports its progress.
+    """
     stop = call_off()
+
+    def give_way(done: float, total: int, label: str) -> None:
+        if stop.is_set():
+            raise _CalledOffError
 
     def work() -> None:
         stop.wait(_PAUSE)
         for job in jobs:
             if stop.is_set():
                 return
-            with suppress(DQError):  # it is raised again if a visitor does ask for this result
-                job()
+            # A DQError is raised again if a visitor does ask for this result.
+            with suppress(DQError, _CalledOffError):
+                job(give_way)
 
-    threading.Thread(target=work, daemon=True).start()
+    worker = threading.Thread(target=work, daemon=True)
+    worker.start()
+    return worker

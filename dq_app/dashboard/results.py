@@ -13,24 +13,25 @@ from dq_app.dashboard.cache import cached
 from dq_app.dashboard.sidebar import LEVELS
 from dq_core.portfolio.backtest import combine_runs
 from dq_core.portfolio.simulation import run_strategy
+from dq_core.progress import Progress, silent
 
-# Beyond this, one job in the background would hold up a visitor's next click.
+# Beyond this, working ahead would keep a core busy for long after the page is drawn.
 _MOST_CELLS_AHEAD = 300_000
 
 
-def rolling(case: dq.Case) -> pd.DataFrame:
+def rolling(case: dq.Case, progress: Progress = silent) -> pd.DataFrame:
     """Every index through time. A fitted ν does not depend on α, so it is kept apart."""
     fitted = None
     if case.study.model == "t" and case.study.df is None:
         fitted = cached(dq.rolling_df, case.losses, case.window, case.weights)
-    return cached(dq.Case.rolling, case, fitted)
+    return cached(dq.Case.rolling, case, fitted, progress=progress)
 
 
 def prepare_other_levels(case: dq.Case) -> None:
     """Roll the window for the α slider's other steps in the background, the nearest first."""
 
-    def roll(alpha: float) -> None:
-        rolling(case.changed(alpha=alpha))
+    def roll(alpha: float, progress: Progress) -> None:
+        rolling(case.changed(alpha=alpha), progress)
 
     if case.losses.size <= _MOST_CELLS_AHEAD:
         levels = sorted(LEVELS, key=lambda level: abs(math.log(level / case.study.alpha)))

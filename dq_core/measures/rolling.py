@@ -21,11 +21,13 @@ from dq_core.errors import InputError
 from dq_core.measures.batch import elliptical_indices, empirical_indices, moment_indices
 from dq_core.measures.registry import INDEX_LABELS, check_model
 from dq_core.measures.student_fit import fit_df
+from dq_core.progress import Progress, silent
 
 # Windows this close together share nearly all their rows, and so share one sort.
 _BLOCK = 96
-# Blocks are worked on in groups of about this many losses, which bounds the memory used.
-_GROUP = 600_000
+# Blocks are worked on in groups of about this many losses, which bounds the memory used and the
+# time between two reports of progress.
+_GROUP = 170_000
 
 
 def rolling_indices(
@@ -35,6 +37,7 @@ def rolling_indices(
     weights: Weights = None,
     model: str = "empirical",
     df: "float | pd.Series[float] | None" = None,
+    progress: Progress = silent,
 ) -> pd.DataFrame:
     """A row per full window, with DQ and DR on each measure and the loss-gain ratio.
 
@@ -49,6 +52,7 @@ def rolling_indices(
     components, dates = table.to_numpy(), table.index[window - 1 :]
     columns = {name: np.empty(len(dates)) for name in INDEX_LABELS}
     for windows, rows, members in _blocks(components, window):
+        progress(int(windows[0, 0]), len(dates), "")
         found = moment_indices(rows, members)
         if model == "empirical":
             found |= empirical_indices(rows, members, alpha)
