@@ -27,7 +27,10 @@ class Chart:
     def titled(self) -> go.Figure:
         """A copy of the figure with the title inside it, for a notebook."""
         title = {"text": safe(self.title), "subtitle": {"text": safe(self.reading)}, "y": 0.95}
-        return go.Figure(self.figure).update_layout(title=title, margin_t=120)
+        below = {"yref": "container", "y": 0, "yanchor": "bottom"}
+        copy, room = go.Figure(self.figure), 80
+        top, height = copy.layout.margin.t + room, copy.layout.height + room
+        return copy.update_layout(title=title, legend=below, margin_t=top, height=height)
 
 
 class Axis(NamedTuple):
@@ -176,7 +179,10 @@ def line_chart(
 
 
 def bar_figure(traces: Sequence[Part], names: str, values: Axis, height: int) -> go.Figure:
-    """Bars by name. Many of them lie on their sides, so that every name fits even on a phone."""
+    """Bars by name. Many of them lie on their sides, so that every name fits even on a phone.
+
+    Such a chart can be taller than the screen, so its scale stands on top.
+    """
     n_names, axis = len(traces[0]["x"]), Axis(names, "category")
     if n_names <= 10:
         return figure(traces, axis, values, height)
@@ -188,5 +194,8 @@ def bar_figure(traces: Sequence[Part], names: str, values: Axis, height: int) ->
         axis,
         height,
         hovermode="y unified",
+        margin={"t": 92 if len(traces) > 1 else 60, "b": 12},
+        legend={"yref": "container", "y": 1, "yanchor": "top"},
+        xaxis={"side": "top"},
         yaxis={"autorange": "reversed", "dtick": 1},
     )
