@@ -104,7 +104,7 @@ def axioms() -> None:
     frame = pd.DataFrame(
         [each.split() for each in AXIOMS.values()], pd.Index(AXIOMS, name="Property"), columns
     )
-    show.table(
+    show.text_table(
         Table("Axioms", frame),
         "For losses of either sign. "
         "After Han, Lin and Wang (2024), Table 1, and the paper on expectiles.",

@@ -95,6 +95,14 @@ def table(shown: Table, reading: str = "", height: int | None = None) -> None:
             caption(reading)
 
 
+def text_table(shown: Table, reading: str) -> None:
+    """A small table of words, which wrap on a narrow screen."""
+    with st.container(border=True, gap="xsmall"):
+        _heading(shown.title, shown.frame)
+        st.table(shown.frame.reset_index().map(plain).rename(columns=plain), hide_index=True)
+        caption(reading)
+
+
 def view(key: str, views: Mapping[str, tuple[str, T]]) -> T:
     """Tabs whose choice lives in the URL, from names with a label and content. Returns the chosen
     content, so that nothing is worked out for the other tabs."""

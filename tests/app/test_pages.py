@@ -65,7 +65,7 @@ def texts(elements):
 
 
 def has_result(app):
-    return not app.error and bool(app.get("plotly_chart") or app.dataframe)
+    return not app.error and bool(app.get("plotly_chart") or app.dataframe or app.table)
 
 
 @pytest.mark.parametrize("source", SOURCES)
