@@ -87,7 +87,12 @@ def coverage_chart(coverage: pd.DataFrame, short: list[str]) -> Chart:
     reading = "Results use only the dates that all assets share. A red bar cuts that history short."
     if len(coverage) > MOST_SHOWN:
         reading += f" The {MOST_SHOWN} shortest of {len(coverage):,} are drawn."
-    layout = {"yaxis": {"autorange": "reversed", "dtick": 1}, "hovermode": "closest"}
+    layout = {
+        "margin": {"t": 60, "b": 12},
+        "xaxis": {"side": "top"},  # the chart can be taller than the screen
+        "yaxis": {"autorange": "reversed", "dtick": 1},
+        "hovermode": "closest",
+    }
     drawn = base.figure([trace], DATE, Axis("Asset", "category"), 110 + 18 * len(shown), **layout)
     return Chart("History of each asset", reading, drawn, coverage.rename(columns=str.capitalize))
 
