@@ -1,6 +1,7 @@
 """Turn what callers pass into clean arrays and numbers, or say what is wrong with it."""
 
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
@@ -77,6 +78,11 @@ def list_names(names: Iterable[Hashable], most: int = 8) -> str:
     texts = [str(name) for name in names]
     rest = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + rest
+
+
+def repeated_names(names: Iterable[str]) -> list[str]:
+    """The names that occur more than once, in alphabetical order."""
+    return sorted(name for name, count in Counter(names).items() if count > 1)
 
 
 def row_name(label: Hashable) -> str:

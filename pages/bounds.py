@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dq_app.dashboard import margin_table, setting, settings, show, sidebar
+from dq_app.dashboard import margin_table, setting, show, sidebar
 from dq_app.dashboard.cache import cached
 from dq_app.dashboard.failures import explained
 from dq_core import bounds
@@ -50,7 +50,7 @@ def draw_search(grids: bool = False) -> Search:
 
 
 def draw_measure(specs: list[bounds.MarginSpec]) -> str:
-    measure = settings.MEASURE.draw(st.sidebar.segmented_control, "Risk measure", width="stretch")
+    measure = sidebar.measure()
     if reason := views.no_mean_note(specs):
         show.notes([reason], st.warning)
         return "var"

@@ -17,11 +17,7 @@ from dq_core.data.holdings import parse_sizes
 from dq_core.measures.registry import DQ_LABELS, DR_LABELS, MODELS
 from dq_core.report import tables
 
-SHOW_DR, BANDS, CRISES = (
-    setting.switch("dr"),
-    setting.switch("bands"),
-    setting.switch("crises", True),
-)
+SHOW_DR, CRISES = setting.switch("dr"), setting.switch("crises", True)
 SECOND_ALPHA = setting.number("alpha2", 0.01)
 TYPED = setting.text("portfolios")
 
@@ -34,13 +30,13 @@ def over_time(case: dq.Case) -> None:
     )
     show.lead(f"On {row_name(rolling.index[-1])}, DQ is {today}.")
     names = [*DQ_LABELS, "loss_gain", *(DR_LABELS if SHOW_DR.get() else [])]
-    bands = results.bands(case) if BANDS.get() else None
+    bands = results.bands(case) if settings.BANDS.get() else None
     chart = indices.rolling_chart(rolling, case.study.alpha, names, bands, CRISES.get(), height=480)
     place = st.container()
     with st.container(horizontal=True, gap="medium"):
         hint = "The diversification ratio: pooled risk over the sum of the holdings' risks."
         SHOW_DR.draw(st.toggle, "Add DR", help=hint)
-        BANDS.draw(st.toggle, "Show 90% intervals")
+        settings.BANDS.draw(st.toggle, "Show 90% intervals")
         CRISES.draw(st.toggle, "Mark crises")
     with place:
         show.chart(chart)

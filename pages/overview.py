@@ -12,7 +12,6 @@ from dq_core.measures.registry import INDEX_LABELS
 from dq_core.report import headline as words
 from dq_core.report import tables
 
-BANDS = setting.switch("bands")
 POSITION = setting.number("position", 0.05, 0.01, 0.25)
 CANDIDATES = setting.text("candidates")
 
@@ -54,11 +53,11 @@ def trend(case: dq.Case) -> None:
         by_level = cached(dq.dq_by_level, case.latest, None, case.weights, study.model, study.df)
         show.chart(indices.level_chart(by_level, study.alpha))
         return
-    bands = results.bands(case) if BANDS.get() else None
+    bands = results.bands(case) if settings.BANDS.get() else None
     with show.progress("Rolling the window") as progress:
         rolling = results.rolling(case, progress)
     show.chart(indices.rolling_chart(rolling, study.alpha, bands=bands))
-    BANDS.draw(st.toggle, "Show 90% intervals")
+    settings.BANDS.draw(st.toggle, "Show 90% intervals")
     results.prepare_other_levels(case)
 
 

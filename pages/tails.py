@@ -44,12 +44,8 @@ SPECTRAL = setting.text("spectral", "1, 0, 0.4\n0, 1, 0.3\n0.5, 0.5, 0.3")
 EXTREME_DAYS = setting.number("extreme_days", 100, 5, 100_000)
 
 
-def draw_measure(measure: setting.Setting[str] = settings.MEASURE) -> str:
-    return measure.draw(st.sidebar.segmented_control, "Risk measure", width="stretch")
-
-
 def shocks() -> None:
-    alpha, df, measure = sidebar.level(), sidebar.model_df(), draw_measure()
+    alpha, df, measure = sidebar.level(), sidebar.model_df(), sidebar.measure()
     n_assets = N_ASSETS.draw(st.sidebar.number_input, "Number of assets", step=1)
     if df <= 1 and MEASURES[measure].coherent:
         show.notes([curves.no_mean_note(df)], st.warning)
@@ -104,7 +100,7 @@ def short_samples() -> None:
 
 def large_portfolios() -> None:
     alpha, df = sidebar.level(), sidebar.model_df()
-    measure = draw_measure(replace(settings.MEASURE, key="large_measure", default="var"))
+    measure = sidebar.measure(replace(settings.MEASURE, key="large_measure", default="var"))
     correlation = CORRELATION.draw(st.sidebar.slider, "Correlation", step=0.01)
     curve, bound = cached(curves.large_portfolio_curve, correlation, alpha, df, measure), None
     show.lead(

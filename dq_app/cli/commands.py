@@ -43,10 +43,12 @@ def dashboard(
         from streamlit.web import cli
 
         flags = [f"--server.address={address}"]
-        flags += [f"--server.port={port}"] * (port is not None)
-        flags += ["--server.headless=true"] * no_browser + [
-            "--client.showErrorDetails=full"
-        ] * debug
+        if port is not None:
+            flags.append(f"--server.port={port}")
+        if no_browser:
+            flags.append("--server.headless=true")
+        if debug:
+            flags.append("--client.showErrorDetails=full")
         cli.main(["run", str(SITE / "app.py"), *flags], prog_name="streamlit")
 
 

@@ -59,6 +59,7 @@ WINDOW = setting.number("window", _STUDY.window)
 MODEL = setting.choice("model", MODELS)
 DF = setting.optional_number("df")
 MEASURE = setting.choice("measure", {name: measure.noun for name, measure in MEASURES.items()})
+BANDS = setting.switch("bands")
 MODEL_DF = setting.number("nu", 3.0, 0.5, 200)
 
 STRATEGY_LABELS = {name: strategy.label for name, strategy in STRATEGIES.items()}

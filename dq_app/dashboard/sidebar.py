@@ -48,6 +48,11 @@ def level() -> float:
         return draw_level()
 
 
+def measure(chosen: Setting[str] = settings.MEASURE) -> str:
+    """The risk measure, for a page that shows one at a time."""
+    return chosen.draw(st.sidebar.segmented_control, "Risk measure", width="stretch")
+
+
 def model_df() -> float:
     """The tail weight of the model pages' t laws."""
     steps = (0.5, 1.0, 1.1, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 15.0, 30.0, 60.0, 200.0)

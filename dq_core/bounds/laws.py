@@ -12,6 +12,7 @@ from scipy import integrate, special, stats
 from dq_core.bounds.margin import Margin
 from dq_core.checks import Floats, loss_table
 from dq_core.errors import InputError
+from dq_core.measures.empirical import COUNT_GUARD
 from dq_core.measures.standard import StandardLaw
 
 # E[Z; Z > z] of standard laws, from z, its tail probability and the shape parameters.
@@ -87,7 +88,7 @@ class Sample(Margin):
         return float(self.values.var())
 
     def quantile(self, levels: ArrayLike) -> Floats:
-        ranks = np.multiply(levels, len(self.values) * (1 + 1e-12)).astype(int)
+        ranks = np.multiply(levels, len(self.values) * COUNT_GUARD).astype(int)
         return np.asarray(self.values[np.minimum(ranks, len(self.values) - 1)])
 
     def tail_sum(self, levels: ArrayLike) -> Floats:

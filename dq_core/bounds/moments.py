@@ -11,6 +11,7 @@ from dq_core.bounds.rearrangement import Search, discretise, rearrange, rearrang
 from dq_core.bounds.result import Bounds
 from dq_core.checks import check_alpha, check_number
 from dq_core.errors import InputError
+from dq_core.measures.empirical import COUNT_GUARD
 from dq_core.measures.registry import get_measure
 from dq_core.measures.samples import SortedSamples
 
@@ -88,7 +89,7 @@ def narrowed(
     """Bounds from the margins alone, tightened by a standard deviation that is feasible."""
     family, mean, points = get_measure(measure), Comonotonic(laws).mean, discretise(laws, search)
     # VaR looks at the first scenario past the tail, so its flat top must be one wider.
-    n_tail = max(int(alpha * points.shape[1] * (1 + 1e-12)) + (not family.coherent), 1)
+    n_tail = max(int(alpha * points.shape[1] * COUNT_GUARD) + (not family.coherent), 1)
     ceiling = moment_bound(mean, sd, alpha, "es")
     sums, converged = rearrange_within(points, n_tail, ceiling, sd, search.seed)
     limit = moment_bound(mean, sd, alpha, measure)

@@ -166,12 +166,10 @@ def _time_layout(table: pd.DataFrame, crises: bool, top: float | None = None) ->
         span = {"x0": f"{start:%Y-%m-%d}", "x1": f"{end:%Y-%m-%d}", "y0": 0, "y1": 1}
         look = {"fillcolor": faint(GREY, 0.14), "line": {"width": 0}, "layer": "below"}
         shapes.append({"type": "rect", "yref": "paper"} | span | look)
-        # Neighbours take different rows, so that they stay apart on a narrow screen.
-        middle = (start + (end - start) / 2 - first) / (last - first)
+        left, right = ((day - first) / (last - first) for day in (start, end))
+        middle = (left + right) / 2
         side = "left" if middle < 0.1 else "right" if middle > 0.9 else "center"
-        x = {"left": start - first, "right": end - first}.get(side, middle * (last - first)) / (
-            last - first
-        )
+        x = {"left": left, "center": middle, "right": right}[side]
         place = {
             "x": x,
             "xref": "paper",
@@ -180,6 +178,7 @@ def _time_layout(table: pd.DataFrame, crises: bool, top: float | None = None) ->
             "yref": "paper",
             "yanchor": "top",
         }
+        # Neighbours take different rows, so that they stay apart on a narrow screen.
         text = {
             "text": name,
             "yshift": -13 * (len(labels) % 2),

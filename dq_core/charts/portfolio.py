@@ -64,7 +64,7 @@ def frontier_chart(frontier: Frontier, in_money: bool = False) -> Chart:
 
 def wealth_chart(result: Backtest, log: bool = False) -> Chart:
     reading = "What 1 invested at the start would have become, after trading costs."
-    y = Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
+    y = _wealth_axis(log)
     return line_chart("Wealth", reading, result.wealth, _lines(result), DATE, y)
 
 
@@ -125,7 +125,7 @@ def omega_chart(result: Backtest, log: bool = False) -> Chart:
         "t₀ is the equal-weight portfolio's mean return in each window. Lines of one colour that "
         "stay close together mean that the setting matters little."
     )
-    y = Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
+    y = _wealth_axis(log)
     return line_chart("Omega's threshold against DQ's α", reading, result.wealth, lines, DATE, y)
 
 
@@ -144,6 +144,10 @@ def sweep_charts(cells: pd.DataFrame, statistic: str) -> list[Chart]:
         reading = "An even colour is a robust result. One cell that stands out is a lucky setting."
         charts.append(Chart(title, reading, drawn, table.rename_axis("Window")))
     return charts
+
+
+def _wealth_axis(log: bool) -> Axis:
+    return Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
 
 
 def _lines(result: Backtest) -> dict[str, tuple[str, Pen]]:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from dq_core.checks import gross_shares, list_names, look_up, weight_vector
+from dq_core.checks import gross_shares, list_names, look_up, repeated_names, weight_vector
 from dq_core.data.files import fields
 from dq_core.data.files.formats import File, load, read_grids
 from dq_core.data.files.grid import Grid, matches
@@ -126,7 +126,7 @@ def parse_sizes(text: str) -> dict[str, float]:
             raise InputError(f"“{entry}” is not a name followed by a number. Write it as XOM 30.")
         names.append(parts[1])
         numbers.append(parts[2])
-    if repeated := sorted({name for name in names if names.count(name) > 1}):
+    if repeated := repeated_names(names):
         raise InputError(f"{list_names(repeated)} is listed twice. Give each name one number.")
     cells = pa.array(numbers, pa.large_string())
     sizes = parse_numbers(cells, "point", lambda row: f"The entry for {names[row]}").values

@@ -7,7 +7,7 @@ from dq_core.checks import Floats
 from dq_core.measures.samples import Cut, Samples
 
 # 0.29 × 100 is 28.999… in floating point, and must still count as 29.
-_COUNT_GUARD = 1 + 1e-12
+COUNT_GUARD = 1 + 1e-12
 
 
 def value_at_risk(samples: Samples, alpha: float) -> Floats:
@@ -56,7 +56,7 @@ def expectile_level(samples: Samples, capital: Floats, tie: Floats) -> Floats:
 
 
 def _quantile_cut(samples: Samples, alpha: float) -> Cut:
-    beyond = np.asarray(min(alpha * _COUNT_GUARD, 1 / _COUNT_GUARD) * samples.size)
+    beyond = np.asarray(min(alpha * COUNT_GUARD, 1 / COUNT_GUARD) * samples.size)
     return samples.cut(_among_largest, beyond)
 
 

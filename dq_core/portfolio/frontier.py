@@ -49,10 +49,7 @@ def expectile_frontier(
     problem = without_riskless(whole)[0]
     excess, total = problem.excess("expectile"), np.ones(problem.n_assets)
     room = -excess.mean(axis=0)
-    ends = [
-        room @ linear.solved(problem, linear.tail_solver(problem, excess[:0], 0, total, cost=cost))
-        for cost in (room, room.max() - room)
-    ]
+    ends = [room @ linear.cheapest(problem, cost) for cost in (room, room.max() - room)]
     inside = np.linspace(1e-7, 1 - 1e-7, check_count(n_points, "The number of points", least=2))
     best = least_dq_expectile(problem).weights
     portfolios = [best] + [

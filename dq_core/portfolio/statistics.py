@@ -53,7 +53,7 @@ def summarise(run: Run, plan: Plan) -> dict[str, float]:
         "annual_return": annual_return,
         "volatility": volatility,
         "sharpe": (annual_return - plan.risk_free) / volatility if volatility > 0 else np.nan,
-        "max_drawdown": float((wealth / wealth.cummax()).min() - 1),
+        "max_drawdown": float(drawdowns(wealth.to_frame()).to_numpy().min()),
         "turnover": run.record["turnover"].mean(),
         "effective_holdings": (1 / (run.weights**2).sum(axis=1)).mean(),
         "dq_in_sample": (followed if len(followed) else run.record)["dq_in_sample"].mean(),

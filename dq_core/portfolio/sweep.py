@@ -34,7 +34,9 @@ class Sweep:
     notes: list[str]
 
 
-class _Cell(NamedTuple):
+class Cell(NamedTuple):
+    """One point of the grid. As text, it is the name that messages and tables give it."""
+
     strategy: str
     alpha: float
     window: int
@@ -61,7 +63,7 @@ def sweep(
     runs on `workers` local processes.
     """
     axes = check_strategies(strategies), dict.fromkeys(alphas), dict.fromkeys(windows)
-    if not (grid := [_Cell(*each) for each in product(*axes)]):
+    if not (grid := [Cell(*each) for each in product(*axes)]):
         raise InputError("The grid is empty. Give at least one α and one window.")
     plan = plan or Plan()
     plans = {cell: replace(plan, alpha=cell.alpha, window=cell.window) for cell in grid}
@@ -71,7 +73,7 @@ def sweep(
     tasks = {cell: (cell.strategy, replace(plans[cell], start=start)) for cell in grid}
     saved = CellStore(store, prices)
     results = {cell: found for cell in grid if (found := saved.load(*tasks[cell]))}
-    n_resumed, errors = len(results), dict[_Cell, str]()
+    n_resumed, errors = len(results), dict[Cell, str]()
     progress(n_resumed, len(grid), "")
     missing = {cell: task for cell, task in tasks.items() if cell not in results}
     for cell, outcome in run_tasks(_run_cell, prices, missing, scheduler, workers):
@@ -82,7 +84,7 @@ def sweep(
             saved.save(*tasks[cell], outcome)
         progress(len(results) + len(errors), len(grid), str(cell))
     rows = [results[cell].statistics if cell in results else {} for cell in grid]
-    index = pd.MultiIndex.from_tuples(grid, names=_Cell._fields)
+    index = pd.MultiIndex.from_tuples(grid, names=Cell._fields)
     cells = pd.DataFrame(rows, index, list(STATISTICS), dtype=float)
     notes = [f"{cell} failed. {errors[cell]}" for cell in grid if cell in errors] + [
         f"{cell}, first of {len(results[cell].notes)} notes: {results[cell].notes[0]}"

@@ -15,7 +15,7 @@ from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.plan import CONVENTIONS
 from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
 from dq_core.portfolio.statistics import PERCENT_STATISTICS, STATISTICS
-from dq_core.portfolio.strategies import STRATEGIES
+from dq_core.portfolio.sweep import Cell
 from dq_core.report.headline import Headline
 from dq_core.version import __version__
 
@@ -126,10 +126,7 @@ def backtest_table(result: Backtest) -> Table:
 
 def sweep_table(cells: pd.DataFrame) -> Table:
     """The main figures of each cell of a sweep."""
-    names = [
-        f"{STRATEGIES[name].label}, α = {alpha:g}, window {window}"
-        for name, alpha, window in cells.index
-    ]
+    names = [str(Cell(*each)) for each in cells.index]
     frame = cells[["annual_return", "volatility", "sharpe", "max_drawdown"]].rename(
         columns=STATISTICS
     )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from dq_core.checks import list_names
+from dq_core.checks import list_names, repeated_names
 from dq_core.data.files import fields, limits
 from dq_core.data.files.grid import matches
 from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC
@@ -84,7 +84,7 @@ def _wide(
     limits.check_limit(len(numeric), limits.MOST_ASSETS, "assets")
     unnamed = asset if len(numeric) == 1 else asset + " column {}"
     names = [header[c] or unnamed.replace("{}", str(c + 1)) for c in numeric]
-    if repeated := sorted({name for name in names if names.count(name) > 1}):
+    if repeated := repeated_names(names):
         raise DataError(f"Several columns are called {list_names(repeated)}. Rename or drop one.")
     if all(fields.meaning(name) == "other" for name in names) and len(names) > 2:
         raise DataError(f"There is no closing price among {list_names(names)}. Add a Close column.")

@@ -54,7 +54,7 @@ def fetch(symbol: str, start: pd.Timestamp, end: pd.Timestamp) -> History:
     closes = closes[(closes > 0) & ~closes.index.duplicated(keep="last")].loc[start:end]
     closes = closes[closes.index != _unfinished_day(about)]
     if closes.empty:
-        raise _nothing_in_period(symbol)
+        raise nothing_in_period(symbol)
     return History(closes.astype(float), about.get("currency") or "", start, end, now())
 
 
@@ -71,7 +71,7 @@ def _unfinished_day(about: Any) -> pd.Timestamp | None:
     return None
 
 
-def _nothing_in_period(symbol: str) -> NoPricesError:
+def nothing_in_period(symbol: str) -> NoPricesError:
     return NoPricesError(f"Yahoo Finance has no prices for {symbol} between these dates.")
 
 
@@ -85,7 +85,7 @@ def _explain(symbol: str, error: Exception) -> DataError:
             "Try again later, or use a file or the sample."
         )
     if isinstance(error, exceptions.YFPricesMissingError) and "status_code = 5" not in str(error):
-        return _nothing_in_period(symbol)
+        return nothing_in_period(symbol)
     if isinstance(error, exceptions.YFTzMissingError) or status == 404:
         return NoPricesError(f"Yahoo Finance does not know {symbol}. Check the spelling.")
     # An HTTP error and a garbled reply are OSErrors as well, though Yahoo did answer.

@@ -86,7 +86,7 @@ class _Batch:
     def get(self, symbol: str) -> History:
         history = self._stored_or_fetched(symbol)
         if history.closes.loc[self.start : self.end].empty:
-            raise NoPricesError(f"Yahoo Finance has no prices for {symbol} between these dates.")
+            raise client.nothing_in_period(symbol)
         return history
 
     def convert(self, symbol: str, history: History, currency: str) -> "pd.Series[float]":

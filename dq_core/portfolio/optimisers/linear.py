@@ -56,6 +56,12 @@ def solved(problem: Problem, solver: HingeSolver) -> Floats:
     return highs.clean_weights(x[: problem.n_assets])
 
 
+def cheapest(problem: Problem, cost: Floats) -> Floats:
+    """The allowed weights with the least cost·w."""
+    no_days, total = np.empty((0, problem.n_assets)), np.ones(problem.n_assets)
+    return solved(problem, tail_solver(problem, no_days, fixed=total, cost=cost))
+
+
 def break_tie(problem: Problem, solver: HingeSolver, weights: Floats) -> Solution:
     """Of all weights as good as the solver's last, those nearest the holdings."""
     face = solver.optimal_face()

@@ -40,13 +40,9 @@ def _climb(problem: Problem, shortfall: Floats, weights: Floats) -> Floats:
     best = -np.inf
     while True:
         short = shortfall @ weights > 0
-        slope = shortfall[~short].sum(axis=0) + omega(problem, weights) * shortfall[short].sum(
-            axis=0
-        )
-        cost, total = slope - slope.min(), np.ones(problem.n_assets)
-        corner = linear.solved(
-            problem, linear.tail_solver(problem, shortfall[:0], 0, total, cost=cost)
-        )
+        on_gains, on_shortfalls = shortfall[~short].sum(axis=0), shortfall[short].sum(axis=0)
+        slope = on_gains + omega(problem, weights) * on_shortfalls
+        corner = linear.cheapest(problem, slope - slope.min())
         if omega(problem, corner) <= best:
             return weights
         weights, best = corner, omega(problem, corner)

@@ -38,8 +38,7 @@ def least_dr_expectile(problem: Problem) -> Solution:
     """
     risks, losses = _positive_risks(problem, "expectile"), problem.losses / problem.scale
     cost = losses.sum(axis=0) * problem.alpha / (1 - 2 * problem.alpha)
-    weights, level = problem.holdings, np.inf
-    trial = 0.6
+    trial, level = 0.6, np.inf
     for _ in range(50):
         solver = linear.tail_solver(
             problem, losses, -trial, risks, cost=cost, n_first=len(losses) // 4
