@@ -29,6 +29,8 @@ class PriceData:
     A file of losses or profits has no prices: it fills `scenarios`, as losses, and `in_money`
     says that they are amounts and not returns. Where the prices were compounded from `returns`,
     those are kept, since only they show which moves are unknown. `frequency` is set by `every`.
+    `funds` are the assets known to be funds or indices, and `lacks_dividends` says that the prices
+    are known to be plain closes, whose returns leave dividends and coupons out.
     """
 
     prices: pd.DataFrame
@@ -41,6 +43,8 @@ class PriceData:
     in_money: bool = False
     returns: pd.DataFrame | None = None
     frequency: str | None = None
+    funds: tuple[str, ...] = ()
+    lacks_dividends: bool = False
 
     def __post_init__(self) -> None:
         name = "prices" if self.scenarios is None else "scenarios"
