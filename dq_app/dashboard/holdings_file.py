@@ -69,13 +69,18 @@ def notes() -> list[str]:
 
 
 def with_remarks(study: dq.Study) -> dq.Study:
-    """`study` with the file's notes and warnings on its holdings."""
+    """`study` with the file's notes, warnings, funds and answers on its holdings."""
     held = (statement := current()) and statement.priced
     if not held or not study.holdings:
         return study
-    return replace(
-        study, holdings=replace(study.holdings, notes=held.notes, warnings=held.warnings)
+    holdings = replace(
+        study.holdings,
+        notes=held.notes,
+        warnings=held.warnings,
+        funds=tuple(name for name in held.funds if name in study.holdings.sizes),
+        answers=held.answers,
     )
+    return replace(study, holdings=holdings)
 
 
 def before_loading() -> None:

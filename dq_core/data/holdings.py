@@ -23,7 +23,7 @@ from dq_core.data.matching import as_ticker, loose_name, match_names
 from dq_core.data.price_data import PriceData
 from dq_core.data.statements.reader import read_statement
 from dq_core.data.yahoo.tickers import parse_tickers
-from dq_core.errors import InputError
+from dq_core.errors import DataError, InputError
 
 UNITS = {"weights": "Weights", "amounts": "Amounts", "shares": "Share counts"}
 # A study stores these fields only where they hold something, so that older versions can open it.
@@ -68,6 +68,10 @@ class Holdings:
     worth : dict of str to float, optional
         What the file says that each number of shares is worth, in one currency. It only serves
         to state the share of a holding that has no prices.
+    funds : tuple of str, optional
+        The assets that the file marks as funds.
+    answers : dict of str to str, optional
+        The `columns` and `actions` that the file was read with, for the next file like it.
 
     Examples
     --------
@@ -82,6 +86,8 @@ class Holdings:
     notes: list[str] = field(default_factory=list, compare=False, metadata=_IF_ANY)
     warnings: list[str] = field(default_factory=list, compare=False, metadata=_IF_ANY)
     worth: dict[str, float] = field(default_factory=dict, compare=False, metadata=_IF_ANY)
+    funds: tuple[str, ...] = field(default=(), metadata=_IF_ANY)
+    answers: dict[str, str] = field(default_factory=dict, compare=False, metadata=_IF_ANY)
 
     def __post_init__(self) -> None:
         look_up(UNITS, self.unit, "unit of holdings")
@@ -125,7 +131,8 @@ class Holdings:
             notes.append(f"Prices were matched by name: {list_names(guessed)}.")
         if unpriced:
             warnings.append(f"Left out for lack of prices: {list_shares(unpriced)}.")
-        return Holdings(sizes, self.unit, sectors, notes, warnings, worth)
+        funds = tuple(dict.fromkeys(found[name] for name in self.funds if name in found))
+        return Holdings(sizes, self.unit, sectors, notes, warnings, worth, funds, self.answers)
 
 
 def list_shares(shares: Mapping[str, float | None]) -> str:
@@ -218,8 +225,45 @@ def read_with_sheets(
     loaded = load(file)
     with naming(loaded.name):
         read = read_statement(loaded, decimal, encoding, Choice.of("sheet", table), unit)
-    holdings = Holdings(read.sizes, read.unit, read.sectors, read.notes, read.warnings, read.worth)
+    holdings = Holdings(
+        read.sizes, read.unit, read.sectors, read.notes, read.warnings, read.worth, read.funds
+    )
     return holdings, {sheet: sheet in read.sheets_read for sheet in read.sheets}
+
+
+def read_constituents(
+    file: File, decimal: str | None = None, encoding: str | None = None, table: Listed = None
+) -> dict[str, float]:
+    """Read what a fund holds, as each company's share of the whole fund.
+
+    Parameters
+    ----------
+    file : path, open file or NamedBytes
+        An issuer's holdings file, or a table of tickers and weights in percent or in fractions.
+    decimal, encoding, table : optional
+        As for `read_holdings`.
+
+    Returns
+    -------
+    dict of str to float
+        Fractions, the largest first. Cash and whatever else is left out count in the whole, so
+        they may sum to less than 1.
+
+    Examples
+    --------
+    >>> from dq_core import NamedBytes
+    >>> read_constituents(NamedBytes("top.csv", b"Ticker,Weight\\nMSFT,6\\nAAPL,7.5\\n"))
+    {'AAPL': 0.075, 'MSFT': 0.06}
+    """
+    check_read_options({"decimal": decimal})
+    loaded = load(file)
+    with naming(loaded.name):
+        read = read_statement(loaded, decimal, encoding, Choice.of("sheet", table), None)
+        if not read.whole:
+            raise DataError("Nothing shows each company's share of the fund. Add a Weight column.")
+    held = sorted((name for name in read.sizes if read.sizes[name] > 0), key=read.sizes.__getitem__)
+    whole = max(read.whole, sum(read.sizes[name] for name in held))
+    return {name: read.sizes[name] / whole for name in reversed(held)}
 
 
 def yahoo_symbols(names: Iterable[str]) -> list[str]:

@@ -40,6 +40,8 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     worth: dict[str, float] = field(default_factory=dict)
+    funds: tuple[str, ...] = ()
+    whole: float = 0.0
     sheets: list[str] = field(default_factory=list)
     sheets_read: list[str] = field(default_factory=list)
 
@@ -206,6 +208,14 @@ def _fill(
             found.sectors[row.asset] = sector
     if not found.sizes:
         raise DataError(unreadable(positions[0], role, decimal))
+    kinds = {row.asset: f"{row.text('class')} {row.text('action')}" for row in positions}
+    is_fund = re.compile(r"(?i)\b(?:etfs?|etps?|funds?|fonds?)\b").search
+    found.funds = tuple(name for name in found.sizes if is_fund(kinds[name]))
+    if found.unit == "weights":
+        marks = positions[0].section.roles[role][0].text + positions[0].text(role)
+        found.whole = 100.0 if "%" in marks or sum(found.sizes.values()) > 1.05 else 1.0
+    elif is_money:
+        found.whole = sum(row.worth or 0 for row in rows if row.kind in (POSITION, *LEFT_OUT))
     headings = dict.fromkeys(
         h.text for row in positions for h in row.section.roles.get(role, [])[:1]
     )
