@@ -19,10 +19,11 @@ from dq_core.portfolio.backtest import check_strategies
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.problem import Tuning
-from dq_core.storage import IF_SET, write_atomically
+from dq_core.storage import IF_SET, unless_default, write_atomically
 
 FORMAT_VERSION = 1
 SOURCES = {"sample": "Sample", "yahoo": "Yahoo", "files": "Files"}
+SAMPLES = {"stocks": "Stocks", "funds": "Funds"}
 
 _MARK = "dq_lab_study"
 
@@ -35,6 +36,10 @@ class Study:
     from `since` to `end`, and the backtest from `start`. `files` only records the files' names, and
     `read_options` are the arguments of `read_prices`. A `frequency` of "daily", "weekly" or
     "monthly" takes one close per period, and None every row. `benchmark` names an asset or ticker.
+
+    `sample` says which demonstration sample is meant. `constituents` gives each fund's companies
+    as shares of the whole fund, and prices are downloaded for the `most_constituents` largest.
+    With `free_advice`, the recommendation may change the risk taken.
     """
 
     __pydantic_config__: ClassVar[dict[str, Any]] = {"extra": "forbid", "allow_inf_nan": False}
@@ -61,9 +66,15 @@ class Study:
     tuning: Tuning = field(default_factory=Tuning)
     frequency: str | None = field(default=None, metadata=IF_SET)
     benchmark: str | None = field(default=None, metadata=IF_SET)
+    sample: str = field(default="stocks", metadata=unless_default("stocks"))
+    constituents: dict[str, dict[str, float]] = field(default_factory=dict, metadata=IF_SET)
+    most_constituents: int = field(default=50, metadata=unless_default(50))
+    free_advice: bool = field(default=False, metadata=unless_default(False))
 
     def __post_init__(self) -> None:
         look_up(SOURCES, self.source, "data source")
+        look_up(SAMPLES, self.sample, "sample")
+        check_count(self.most_constituents, "The number of companies to download")
         check_read_options(self.read_options)
         if self.frequency is not None:
             look_up(FREQUENCIES, self.frequency, "frequency of returns")

@@ -17,7 +17,7 @@ import dq_core as dq
 from dq_app.cli import output
 from dq_core.checks import by_position
 from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
-from dq_core.data.holdings import UnpricedError, parse_sizes
+from dq_core.data.holdings import UnpricedError, parse_sizes, read_constituents
 from dq_core.data.price_data import check_day
 from dq_core.data.yahoo.tickers import parse_tickers
 from dq_core.measures.registry import MODELS
@@ -28,6 +28,7 @@ T = TypeVar("T")
 PANELS: dict[str, dict[str, tuple[Any, str]]] = {
     "Data": {
         "study": (Path, "A saved study. Other flags override it."),
+        "sample": (str, "The demonstration sample: stocks or funds. Default: stocks."),
         "tickers": (str, "The assets to use, with commas between. Default: all."),
         "yahoo": (bool, "Download the tickers from Yahoo Finance."),
         "currency": (str, "Convert downloads to this currency, such as USD."),
@@ -43,6 +44,8 @@ PANELS: dict[str, dict[str, tuple[Any, str]]] = {
         "holdings_table": (str, "The sheets of the holdings file to add up."),
         "holdings_unit": (str, "Which of its sizes to take: weights, amounts or shares."),
         "skip_unpriced": (bool, "Go on without the holdings that have no prices."),
+        "look_through": (list[str], "A fund and its holdings file: SPY=holdings.csv. Repeatable."),
+        "most_constituents": (int, "How many of a fund's companies to download. Default: 50."),
     },
     "Measure": {
         "alpha": (float, "The small tail level. Default: 0.05."),
@@ -58,6 +61,7 @@ PANELS: dict[str, dict[str, tuple[Any, str]]] = {
         "bounds": (str, 'Least and greatest weights: "XOM 0.05:0.3, KO 0.1". One number locks.'),
         "max_turnover": (float, "The most that purchases plus sales come to, as a fraction."),
         "min_return": (float, "The least expected annual return, as a fraction."),
+        "free_advice": (bool, "Let the recommendation change the risk taken."),
         "expectile_method": (str, "lp or gradient."),
         "var_method": (str, "fast or exact."),
         "node_limit": (int, "Where the exact VaR method stops. Default: 2000."),
@@ -140,7 +144,7 @@ def _case(given: dict[str, Any]) -> dq.Case:
         text = limits[name]
         is_one = re.fullmatch(r"\d*\.?\d+", text.strip())
         limits[name] = float(text) if is_one else parse_sizes(text)
-        limits["groups"] = {name: known[name] for name in case.data.assets if name in known}
+        limits["groups"] = {name: known[name] for name in case.selected.assets if name in known}
     if "bounds" in limits:
         limits["bounds"] = _bounds(limits["bounds"])
     case = case.changed(constraints=replace(study.constraints, **limits))
@@ -174,16 +178,27 @@ def _bounds(text: str) -> dict[str, tuple[float, float]]:
     return bounds
 
 
+def _constituents(entries: list[str]) -> dict[str, dict[str, float]]:
+    found = {}
+    for entry in entries:
+        fund, _, path = (part.strip() for part in entry.partition("="))
+        if not fund or not path or fund in found:
+            raise dq.InputError(
+                f"--look-through has “{entry}”. Give each fund once, as SPY=holdings.csv."
+            )
+        found[fund] = read_constituents(Path(path).expanduser())
+    return found
+
+
 def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
     study = dq.read_study(given["study"]) if "study" in given else dq.Study()
     changes = _fields_of(dq.Study, given)
-    if files and given.get("yahoo"):
-        raise dq.InputError("Both files and --yahoo were given. Choose one source.")
-    if files or given.get("yahoo"):
-        changes |= {
-            "source": "files" if files else "yahoo",
-            "files": tuple(file.name for file in files),
-        }
+    named = {"files": files, "--yahoo": given.get("yahoo"), "--sample": given.get("sample")}
+    sources = [name for name, value in named.items() if value]
+    if len(sources) > 1:
+        raise dq.InputError(f"Both {sources[0]} and {sources[1]} were given. Choose one source.")
+    if sources:
+        changes |= {"source": sources[0].lstrip("-"), "files": tuple(file.name for file in files)}
     is_yahoo = changes.get("source", study.source) == "yahoo"
     if "currency" in given and not is_yahoo:
         raise dq.InputError("--currency converts downloads only. Add --yahoo, or leave it out.")
@@ -212,6 +227,8 @@ def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
             for each in re.split("," if "," in given["tickers"] else " ", given["tickers"])
         ]
         changes["tickers"] = tuple(parse_tickers(names) if is_yahoo else filter(None, names))
+    if "look_through" in given:
+        changes["constituents"] = study.constituents | _constituents(given["look_through"])
     reading = {name: given[name] for name in (*READ_OPTIONS, *TEXT_OPTIONS) if name in given}
     tuning = replace(study.tuning, **_fields_of(dq.Tuning, given))
     return replace(study, **changes, read_options=study.read_options | reading, tuning=tuning)

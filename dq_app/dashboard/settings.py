@@ -6,6 +6,8 @@ Their keys are part of users' links, and must not change. Percentages are kept a
 from datetime import date
 from typing import Any
 
+import streamlit as st
+
 from dq_app.dashboard import url_state
 from dq_core import PriceData, Study, Tuning
 from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
@@ -17,7 +19,7 @@ from dq_core.measures.registry import MEASURES, MODELS
 from dq_core.portfolio.plan import CONVENTIONS, REBALANCING
 from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
 from dq_core.portfolio.strategies import STRATEGIES, strategy_label
-from dq_core.study import SOURCES
+from dq_core.study import SAMPLES, SOURCES
 
 _STUDY = Study()
 _READ_LABELS = {
@@ -33,6 +35,7 @@ _READ_LABELS = {
 }
 
 SOURCE = url_state.choice("source", SOURCES)
+SAMPLE = url_state.choice("sample", SAMPLES)
 STOCKS = url_state.names("stocks", DEFAULT_TICKERS)
 TICKERS = url_state.text("tickers", ", ".join(YAHOO_PRESETS["Five sectors"]))
 COLUMNS = url_state.names("columns")
@@ -51,6 +54,9 @@ FILE_SINCE, FILE_END = url_state.day("file_since"), url_state.day("file_end")
 UNIT = url_state.choice("unit", {"equal": "Equal weights"} | UNITS)
 SIZES = url_state.numbers_by_name("sizes")
 OWN_SECTORS = url_state.rows("sectors", width=2)
+MOST_CONSTITUENTS = url_state.number(
+    "most_constituents", _STUDY.most_constituents, 1, url_state.MOST_ENTRIES
+)
 
 FREQUENCY = url_state.choice("frequency", FREQUENCIES)
 ALPHA = url_state.number("alpha", _STUDY.alpha)
@@ -80,6 +86,7 @@ MIN_RETURN = url_state.optional_number("min_return")
 CAPS, FLOORS = url_state.numbers_by_name("caps"), url_state.numbers_by_name("floors")
 AT_LEAST, AT_MOST = url_state.numbers_by_name("at_least"), url_state.numbers_by_name("at_most")
 MAX_TURNOVER = url_state.optional_number("max_turnover", 0, 200)
+FREE_ADVICE = url_state.switch("free_advice")
 
 EXPECTILE_METHOD = url_state.choice("expectile_method", EXPECTILE_METHODS)
 VAR_METHOD = url_state.choice("var_method", VAR_METHODS)
@@ -99,6 +106,15 @@ def period() -> tuple[url_state.Setting[date | None], url_state.Setting[date | N
 def frequency() -> str | None:
     """Files and downloads have one row a day at most, so daily returns are the rows as they are."""
     return FREQUENCY.get() if FREQUENCY.is_set else None
+
+
+def constituents() -> dict[str, dict[str, float]]:
+    """Each fund's companies. They are too long for a link, so only the session keeps them."""
+    return dict(st.session_state.get("constituents", {}))
+
+
+def set_constituents(by_fund: dict[str, dict[str, float]]) -> None:
+    st.session_state["constituents"] = by_fund
 
 
 def read_options() -> dict[str, str]:

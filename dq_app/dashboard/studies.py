@@ -55,6 +55,10 @@ def to_study(
         model=settings.MODEL.get() if model else _STUDY.model,
         df=settings.DF.get() if model and settings.MODEL.get() == "t" else None,
         frequency=settings.frequency() if loaded.is_dated else None,
+        sample=settings.SAMPLE.get() if source == "sample" else _STUDY.sample,
+        constituents=settings.constituents(),
+        most_constituents=settings.MOST_CONSTITUENTS.get(),
+        free_advice=settings.FREE_ADVICE.get(),
     )
     return _with_trading(study, assets, settings.sectors(assets, loaded)) if trading else study
 
@@ -96,6 +100,8 @@ def from_study(study: Study, all_assets: list[str]) -> None:
     """Take every setting from a study. `all_assets` stands in where it names none."""
     holdings, limits, tuned = study.holdings, study.constraints, study.tuning
     settings.SOURCE.set(study.source)
+    settings.SAMPLE.set(study.sample)
+    settings.set_constituents(study.constituents)
     assets = list(study.tickers or (holdings.sizes if holdings else all_assets))
     settings.choose_assets(assets)
     # Under caps, an asset that the study leaves without a group must not get its usual sector.
@@ -142,6 +148,8 @@ def from_study(study: Study, all_assets: list[str]) -> None:
         (settings.OMEGA_THRESHOLD, _percent(tuned.omega_threshold)),
         (settings.TARGET_RETURN, _percent(tuned.target_return)),
         (settings.SEED, tuned.seed),
+        (settings.MOST_CONSTITUENTS, study.most_constituents),
+        (settings.FREE_ADVICE, study.free_advice),
     ]
     for each, value in values:
         each.set(value)

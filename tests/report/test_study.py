@@ -7,6 +7,7 @@ import dq_core as dq
 from tests.helpers import file
 
 STORED = Path(__file__).parents[1] / "fixtures" / "study-v1.json"
+EVERY_FIELD = STORED.with_name("study-v1-every-field.json")
 
 
 def test_a_version_1_study_opens_whole(prices):
@@ -18,6 +19,28 @@ def test_a_version_1_study_opens_whole(prices):
         dq.diversification_quotient(window, 0.1, weights=held)
     )
     assert case.optimize("dr_sd").weights[["AAPL", "JPM"]].sum() <= 0.45 + 1e-9
+
+
+def test_a_study_with_every_optional_field_opens_whole_and_is_saved_as_it_was():
+    study = dq.read_study(EVERY_FIELD)
+    assert study.to_json() == EVERY_FIELD.read_text("utf-8")
+    assert (study.frequency, study.benchmark, study.tuning.smoothing) == ("weekly", "MSFT", 0.8)
+    assert (study.constraints.bounds, study.holdings.worth["KO"]) == ({"JPM": (0.05, 0.3)}, 6300)
+
+
+@pytest.mark.parametrize(
+    "added",
+    [
+        {"sample": "funds"},
+        {"constituents": {"SPY": {"AAPL": 0.07}}},
+        {"most_constituents": 10},
+        {"free_advice": True},
+    ],
+)
+def test_a_later_field_is_written_only_when_set(added):
+    text = dq.Study(**added).to_json()
+    assert json.loads(text).keys() - json.loads(STORED.read_text()).keys() == added.keys()
+    assert dq.read_study(file(text, "study.json")) == dq.Study(**added)
 
 
 def test_saving_and_opening_changes_nothing(tmp_path):
