@@ -1,7 +1,9 @@
 import pandas as pd
 import pytest
+import typer
 
 import dq_core as dq
+from dq_app.cli.options import PANELS, with_case
 from tests.helpers import printed, random_prices
 from tests.report.test_study import STORED
 
@@ -87,6 +89,9 @@ def test_yahoo(run, yahoo):
         ("rolling --tickers XOM,NOPE", "nothing for NOPE"),
         ("rolling --weights XOM=0,GE=0", "All weights are zero"),
         ("rolling missing.csv", "cannot be opened"),
+        ("rolling --look-through SPY", "as SPY=holdings.csv"),
+        ("rolling --sample bonds", "Choose from stocks, funds"),
+        ("rolling --sample funds --yahoo", "Choose one source"),
         ("optimize --max-weight 0.01", "cannot sum to 100%"),
         ("backtest --start tomorrow", "Give a date"),
         ("report --output report.pdf", "ends in .html"),
@@ -97,3 +102,18 @@ def test_bad_input_exits_with_2_and_one_message(run, arguments, message):
     table, notes = run(*arguments.split(), code=2)
     [error] = [line for line in notes.splitlines() if not line.startswith("Note: ")]
     assert table is None and message in error
+
+
+def case_of(*arguments):
+    """The case that these flags describe."""
+    app, found = typer.Typer(), []
+    app.command()(with_case(*PANELS)(lambda case: found.append(case)))
+    app([str(each) for each in arguments], standalone_mode=False)
+    return found[0]
+
+
+def test_one_fund_and_its_companies_make_a_case(tmp_path):
+    (held := tmp_path / "a=b.csv").write_text("Ticker,Weight (%)\nAAPL,7\nMSFT,6\n")
+    case = case_of("--weights", "GE 1", "--look-through", f"GE={held}", "--free-advice")
+    assert case.selected.assets == ["GE"] and case.study.free_advice
+    assert case.study.constituents == {"GE": pytest.approx({"AAPL": 0.07, "MSFT": 0.06})}
