@@ -13,7 +13,7 @@ from dq_core.data.frequency import FREQUENCIES
 from dq_core.data.holdings import Holdings
 from dq_core.data.price_data import check_period
 from dq_core.errors import DataError
-from dq_core.measures.registry import check_model
+from dq_core.measures.registry import ModelType, check_model, get_model
 from dq_core.measures.standard_laws import StandardLaw
 from dq_core.portfolio.backtest import check_strategies
 from dq_core.portfolio.constraints import Constraints
@@ -84,6 +84,10 @@ class Study:
         StandardLaw(self.df).stop_loss(0)  # all three measures are shown, and two need a mean
         check_strategies(self.strategies)
         self.plan()
+
+    @property
+    def model_type(self) -> ModelType:
+        return get_model(self.model)
 
     def plan(self) -> Plan:
         """The backtest's settings."""

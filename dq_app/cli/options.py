@@ -20,7 +20,7 @@ from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
 from dq_core.data.holdings import UnpricedError, parse_sizes, read_constituents
 from dq_core.data.price_data import check_day
 from dq_core.data.yahoo.tickers import parse_tickers
-from dq_core.measures.registry import MODELS
+from dq_core.measures.registry import MODELS, get_model
 
 T = TypeVar("T")
 
@@ -206,7 +206,7 @@ def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
         changes[name] = check_day(changes[name], f"--{name}").date()
     if "strategies" in given:
         changes["strategies"] = tuple(listed(given["strategies"], str, "--strategies"))
-    if "model" in given and given["model"] != "t":
+    if "model" in given and not get_model(given["model"]).has_df:
         changes.setdefault("df", None)
     if "holdings" in given and "weights" in given:
         raise dq.InputError("Both --weights and --holdings were given. Choose one.")

@@ -10,6 +10,7 @@ from dq_core import Constraints, Holdings, PriceData, Study, Tuning
 from dq_core.data.presets import SECTORS
 from dq_core.data.price_data import loose_name
 from dq_core.data.yahoo.tickers import parse_tickers
+from dq_core.measures.registry import get_model
 
 _STUDY = Study()
 
@@ -53,7 +54,7 @@ def to_study(
         alpha=settings.ALPHA.get() if alpha else _STUDY.alpha,
         window=settings.WINDOW.get() if window and loaded.is_dated else _STUDY.window,
         model=settings.MODEL.get() if model else _STUDY.model,
-        df=settings.DF.get() if model and settings.MODEL.get() == "t" else None,
+        df=settings.DF.get() if model and get_model(settings.MODEL.get()).has_df else None,
         frequency=settings.frequency() if loaded.is_dated else None,
         sample=settings.SAMPLE.get() if source == "sample" else _STUDY.sample,
         constituents=settings.constituents(),

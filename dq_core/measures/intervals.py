@@ -19,11 +19,11 @@ from dq_core.checks import (
 )
 from dq_core.errors import InputError
 from dq_core.measures.filtered import filtered_window
-from dq_core.measures.registry import ELLIPTICAL_MODELS, MEASURES, check_model, get_measure
-from dq_core.measures.resampling import LEAST_ROWS as LEAST_ROWS
-from dq_core.measures.resampling import clustering, resampled
+from dq_core.measures.registry import MEASURES, check_model, get_measure, get_model
+from dq_core.measures.resampling import LEAST_ROWS_TO_RESAMPLE, clustering, resampled
 from dq_core.progress import Progress, silent
 
+LEAST_ROWS = LEAST_ROWS_TO_RESAMPLE  # its released name
 # When volatility clusters, most windows miss its extremes and so read too low. Resampling cannot
 # show that, so the upper arm grows by this much times the root of the clustering seen. The
 # intervals on VaR and ES are wide enough without it.
@@ -111,12 +111,12 @@ def confidence_intervals(
     `progress` is called as the resamples are drawn.
     """
     table, alpha = loss_table(losses), check_alpha(alpha, 0.5)
-    check_model(model, df)
-    if model == "filtered":
+    kind = check_model(model, df)
+    if kind.is_filtered:
         table, model = filtered_window(table), "empirical"
     draws = resampled(table, {0: np.arange(len(table))}, seed, alpha, weights, model, df, progress)
     width, step = _width(level, alpha * len(table)), _step(alpha, len(table), model)
-    reads_tails = model != "normal" and df is None
+    reads_tails = not kind.is_elliptical or (kind.has_df and df is None)
     clustered = clustering(weighted_losses(table, weights).to_numpy()) if reads_tails else 0.0
     intervals = {}
     for name, values in draws.items():
@@ -217,14 +217,14 @@ def rolling_intervals(
     """
     table = loss_table(losses)
     window = check_window(window, len(table))
-    check_model(model, df)
+    kind = check_model(model, df)
     spaced = np.linspace(len(table), window, check_count(n_dates, "The number of dates"))
     ends = np.unique(spaced.round().astype(int))
     rows = []
     for done, end in enumerate(ends):
         progress(done, len(ends), "")
         sample, applied = table.iloc[end - window : end], model
-        if model == "filtered":
+        if kind.is_filtered:
             sample, applied = filtered_window(table.iloc[:end], window), "empirical"
         found = confidence_intervals(sample, alpha, level, seed, weights, applied, df)
         rows.append(
@@ -243,7 +243,7 @@ def _width(level: float, tail_size: float) -> float:
 
 def _step(alpha: float, n_rows: int, model: str) -> float:
     """One tail day's worth of DQ. A fitted law has no steps."""
-    return 0.0 if model in ELLIPTICAL_MODELS else 1 / (alpha * n_rows)
+    return 0.0 if get_model(model).is_elliptical else 1 / (alpha * n_rows)
 
 
 def _hidden(measure: str, level: float, step: float) -> float:

@@ -12,7 +12,7 @@ from dq_core.checks import Losses, Weights, check_alpha, weighted_losses
 from dq_core.measures.filtered import filtered_window
 from dq_core.measures.indices import diversification_ratio, ratio, standard_deviation
 from dq_core.measures.many_samples import elliptical_indices
-from dq_core.measures.registry import DQ_LABELS, ELLIPTICAL_MODELS, MEASURES, get_measure
+from dq_core.measures.registry import DQ_LABELS, MEASURES, get_measure, get_model
 from dq_core.measures.rolling import model_df
 from dq_core.measures.samples import SortedSamples
 from dq_core.measures.standard_laws import StandardLaw
@@ -51,9 +51,9 @@ def dq_by_level(
     """
     wanted = np.linspace(0.005, 0.25, 50).round(3) if alphas is None else np.ravel(alphas)
     levels = pd.Index([check_alpha(alpha) for alpha in wanted], name="alpha")
-    nu = model_df(losses, weights, model, df)
-    losses = filtered_window(losses) if model == "filtered" else losses
-    if model in ELLIPTICAL_MODELS:
+    kind, nu = get_model(model), model_df(losses, weights, model, df)
+    losses = filtered_window(losses) if kind.is_filtered else losses
+    if kind.is_elliptical:
         dr_sd = diversification_ratio(losses, measure="sd", weights=weights)
         return pd.DataFrame(elliptical_indices(dr_sd, levels.to_numpy(), nu), levels)[[*DQ_LABELS]]
     components = weighted_losses(losses, weights).to_numpy()
@@ -77,14 +77,14 @@ def pooled_risk(
 
     `losses`, `alpha`, `weights`, `model` and `df` are as in `sample_indices`.
     """
-    family, alpha = get_measure(measure), check_alpha(alpha, 0.5)
-    losses = filtered_window(losses) if model == "filtered" else losses
+    family, kind, alpha = get_measure(measure), get_model(model), check_alpha(alpha, 0.5)
+    losses = filtered_window(losses) if kind.is_filtered else losses
     components, nu = (
         weighted_losses(losses, weights).to_numpy(),
         model_df(losses, weights, model, df),
     )
     levels = np.union1d(np.linspace(0, min(2 * alpha, 0.5), 61)[1:], [alpha])
-    if model not in ELLIPTICAL_MODELS:
+    if not kind.is_elliptical:
         pooled = SortedSamples(components.sum(axis=1))
         own_risks = family.risk(SortedSamples(components), alpha)
         quotient = family.quotient(pooled, own_risks, alpha)

@@ -1,4 +1,4 @@
-"""The table of risk measures. Indices, charts, pages and commands all read it."""
+"""The tables of risk measures and model types. Indices, charts, pages and commands read them."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -82,9 +82,33 @@ MEASURES = {
     ),
 }
 
-MODELS = {"empirical": "Empirical", "filtered": "Filtered", "normal": "Normal", "t": "Student t"}
-# The model types that see the losses through their covariances alone.
-ELLIPTICAL_MODELS = ("normal", "t")
+
+@dataclass(frozen=True)
+class ModelType:
+    """How a window's losses are taken. With nothing set, they are taken as they were.
+
+    A type that `is_filtered` rescales them to the latest volatility first. One that
+    `is_elliptical` sees only their covariances, and one that `has_df` also the tail weight ν.
+    """
+
+    label: str
+    is_filtered: bool = False
+    is_elliptical: bool = False
+    has_df: bool = False
+
+    @property
+    def is_observed(self) -> bool:
+        return not (self.is_filtered or self.is_elliptical)
+
+
+MODEL_TYPES = {
+    "empirical": ModelType("Empirical"),
+    "filtered": ModelType("Filtered", is_filtered=True),
+    "normal": ModelType("Normal", is_elliptical=True),
+    "t": ModelType("Student t", is_elliptical=True, has_df=True),
+}
+MODELS = {name: each.label for name, each in MODEL_TYPES.items()}
+ELLIPTICAL_MODELS = tuple(name for name, each in MODEL_TYPES.items() if each.is_elliptical)
 
 DQ_LABELS = {f"dq_{name}": f"DQ on {measure.label}" for name, measure in MEASURES.items()}
 DR_LABELS = {f"dr_{name}": f"DR on {measure.label}" for name, measure in MEASURES.items()} | {
@@ -98,8 +122,14 @@ def get_measure(name: str) -> Measure:
     return look_up(MEASURES, name, "risk measure")
 
 
-def check_model(model: str, df: object) -> None:
-    """Refuse an unknown `model` type, and a ν in `df` that it would ignore."""
-    look_up(MODELS, model, "model type")
-    if df is not None and model != "t":
+def get_model(name: str) -> ModelType:
+    """The model type called `name`."""
+    return look_up(MODEL_TYPES, name, "model type")
+
+
+def check_model(model: str, df: object) -> ModelType:
+    """The type called `model`, which must have a use for any ν in `df`."""
+    kind = get_model(model)
+    if df is not None and not kind.has_df:
         raise InputError(f"ν was given, but the model type is {model}. Choose t, or leave ν out.")
+    return kind

@@ -11,11 +11,12 @@ from dq_core.checks import Floats, Weights, check_count, weighted_losses
 from dq_core.measures.filtered import filtered_window
 from dq_core.measures.indices import ratio, standard_deviation
 from dq_core.measures.many_samples import elliptical_indices, empirical_indices, moment_indices
-from dq_core.measures.registry import ELLIPTICAL_MODELS, MEASURES, check_model
+from dq_core.measures.registry import MEASURES, check_model
 from dq_core.measures.student_fit import fit_df
 from dq_core.progress import Progress, silent
 
-LEAST_ROWS = 20
+# With fewer rows, the resamples have too few blocks to differ by.
+LEAST_ROWS_TO_RESAMPLE = 20
 _RESAMPLES = 300
 # Resamples are drawn in groups of about this many rows, which bounds the memory used.
 _GROUP = 2_000_000
@@ -36,9 +37,9 @@ def resampled(
     `streams` gives the rows that each random stream of `seed` resamples. `alpha`, `weights`,
     `model`, `df` and `progress` are as in `rolling_indices`. A fitted ν is fitted to each resample.
     """
-    check_count(len(table), "The number of observations for an interval", LEAST_ROWS)
-    check_model(model, df)
-    table = filtered_window(table) if model == "filtered" else table
+    check_count(len(table), "The number of observations for an interval", LEAST_ROWS_TO_RESAMPLE)
+    kind = check_model(model, df)
+    table = filtered_window(table) if kind.is_filtered else table
     rows = np.ascontiguousarray(weighted_losses(table, weights).to_numpy().T)
     seed = check_count(seed, "The seed", 0)
     parts = [(part, np.random.default_rng([seed, stream])) for stream, part in streams.items()]
@@ -50,8 +51,8 @@ def resampled(
         for part, generator in parts:
             for column in np.flatnonzero(group > 0) if len(part) else ():
                 members[part, column] = _block_counts(len(part), generator)
-        if model in ELLIPTICAL_MODELS:
-            nu = _fitted_df(rows.sum(axis=0), members) if model == "t" and df is None else df
+        if kind.is_elliptical:
+            nu = _fitted_df(rows.sum(axis=0), members) if kind.has_df and df is None else df
             found.append(elliptical_indices(moment_indices(rows, members)["dr_sd"], alpha, nu))
         else:
             found.append(empirical_indices(rows, members, alpha))

@@ -28,7 +28,7 @@ from dq_core.measures.many_samples import (
     filtered_indices,
     moment_indices,
 )
-from dq_core.measures.registry import ELLIPTICAL_MODELS, INDEX_LABELS, check_model
+from dq_core.measures.registry import INDEX_LABELS, check_model, get_model
 from dq_core.measures.student_fit import fit_df
 from dq_core.progress import Progress, silent
 
@@ -90,23 +90,23 @@ def rolling_indices(
     """
     table, alpha = weighted_losses(losses, weights), check_alpha(alpha)
     window = check_window(window, len(table))
-    check_model(model, df)
+    kind = check_model(model, df)
     components, dates = table.to_numpy(), table.index[window - 1 :]
     columns = {name: np.empty(len(dates)) for name in INDEX_LABELS}
-    if model == "filtered":
+    if kind.is_filtered:
         components, volatility = standardised(components, window)
-    for windows, rows, members in _blocks(components, window, model == "filtered"):
+    for windows, rows, members in _blocks(components, window, kind.is_filtered):
         progress(int(windows[0, 0]), len(dates), "")
-        if model == "filtered":
+        if kind.is_filtered:
             found = filtered_indices(rows, members, volatility.T[:, windows + window - 1], alpha)
         else:
             found = moment_indices(rows, members)
-        if model == "empirical":
+        if kind.is_observed:
             found |= empirical_indices(rows, members, alpha)
         for name, values in found.items():
             columns[name][windows] = values
-    if model in ELLIPTICAL_MODELS:
-        nu = _degrees_of_freedom(df, table, window, progress) if model == "t" else None
+    if kind.is_elliptical:
+        nu = _degrees_of_freedom(df, table, window, progress) if kind.has_df else None
         columns |= elliptical_indices(columns["dr_sd"], alpha, nu)
     return pd.DataFrame(columns, index=dates)
 
@@ -133,8 +133,7 @@ def rolling_dr_variance(
 
     `losses`, `window`, `weights` and `model` are as in `rolling_indices`.
     """
-    check_model(model, None)
-    table, is_filtered = weighted_losses(losses, weights), model == "filtered"
+    table, is_filtered = weighted_losses(losses, weights), get_model(model).is_filtered
     applied = model if is_filtered else "normal"
     dr_sd = rolling_indices(losses, window=window, weights=weights, model=applied)["dr_sd"]
     rows, scales = (
@@ -160,8 +159,7 @@ def model_df(losses: Losses, weights: Weights, model: str, df: float | None) -> 
 
     The portfolio is `losses` held in `weights`.
     """
-    check_model(model, df)
-    if model != "t" or df is not None:
+    if not check_model(model, df).has_df or df is not None:
         return df
     table = weighted_losses(losses, weights)
     return float(_fitted_df(table, len(table)).iloc[0])
