@@ -24,9 +24,41 @@ _BY_CLASS = {
     "Property": "VNQ",
     "Commodities": "DBC",
 }
-SECTORS = {
-    ticker: name for name, tickers in (_BY_SECTOR | _BY_CLASS).items() for ticker in tickers.split()
+_SAMPLE_FUNDS_BY_CLASS = {
+    "Stocks": {
+        "SPY": "S&P 500",
+        "DIA": "Dow Jones 30",
+        "XLB": "US materials",
+        "XLE": "US energy",
+        "XLF": "US financials",
+        "XLK": "US technology",
+        "XLU": "US utilities",
+        "EFA": "Developed markets outside North America",
+        "VGK": "Europe",
+        "EWG": "Germany",
+        "EWQ": "France",
+        "EWU": "United Kingdom",
+        "VPL": "Pacific",
+        "EWJ": "Japan",
+        "EPP": "Pacific without Japan",
+        "EEM": "Emerging markets",
+        "FXI": "China",
+    },
+    "Bonds": {
+        "BND": "US bond market",
+        "IEF": "7 to 10-year Treasuries",
+        "TLT": "Long Treasuries",
+        "TIP": "Inflation-linked Treasuries",
+        "LQD": "US corporate bonds",
+        "CSJ": "Short US corporate bonds",
+    },
 }
+SAMPLE_FUNDS = _SAMPLE_FUNDS_BY_CLASS["Stocks"] | _SAMPLE_FUNDS_BY_CLASS["Bonds"]
+# The asset class of every fund that DQ Lab knows by its ticker.
+FUNDS = {ticker: name for name, tickers in _BY_CLASS.items() for ticker in tickers.split()} | {
+    ticker: name for name, funds in _SAMPLE_FUNDS_BY_CLASS.items() for ticker in funds
+}
+SECTORS = {ticker: name for name, each in _BY_SECTOR.items() for ticker in each.split()} | FUNDS
 
 _TWENTY = "AAPL AMZN BRK-B CVX D FCX GE JNJ MCD MSFT NEM PFE PG SO T UPS VZ WFC WMT XOM"
 
@@ -60,6 +92,14 @@ SAMPLE_PRESETS = {
         for sector in ("Technology", "Financials", "Energy", "Health care", "Consumer staples")
     },
     "All twenty": list(SAMPLE_COMPANIES),
+}
+
+# Weights in percent. All of these funds are in the sample of funds, and on Yahoo.
+MIXES = {
+    "60/40": {"SPY": 40, "EFA": 15, "EEM": 5, "BND": 25, "LQD": 10, "TLT": 5},
+    "60/40 in two funds": {"SPY": 60, "BND": 40},
+    "Cautious 30/70": {"SPY": 20, "EFA": 10, "BND": 35, "IEF": 15, "TIP": 10, "LQD": 10},
+    "World stocks": {"SPY": 55, "EFA": 33, "EEM": 12},
 }
 
 # The DQ papers' sets come first. The forty stocks, which they do not list, and the sets of funds
