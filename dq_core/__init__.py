@@ -18,6 +18,7 @@ from dq_core.data import (
     download_prices,
     periods_per_year,
     price_warnings,
+    read_constituents,
     read_holdings,
     read_prices,
     sample_prices,
@@ -52,6 +53,7 @@ from dq_core.measures.intervals import (
     difference_intervals,
     rolling_intervals,
 )
+from dq_core.measures.inside import LookThrough, group_dq, look_through
 from dq_core.measures.profiles import PooledRisk, dq_by_level, pooled_risk
 from dq_core.measures.risk import expected_shortfall, expectile, value_at_risk
 from dq_core.measures.rolling import rolling_df, rolling_indices, sample_indices
@@ -85,6 +87,7 @@ __all__ = [
     "Holdings",
     "InputError",
     "Interval",
+    "LookThrough",
     "Match",
     "NamedBytes",
     "OfflineError",
@@ -116,9 +119,11 @@ __all__ = [
     "expectile",
     "expectile_frontier",
     "filtered_window",
+    "group_dq",
     "held_out",
     "holding_effects",
     "load_data",
+    "look_through",
     "loss_gain_ratio",
     "models",
     "omega_ratio",
@@ -128,6 +133,7 @@ __all__ = [
     "pooled_risk",
     "price_warnings",
     "rank_candidates",
+    "read_constituents",
     "read_holdings",
     "read_prices",
     "read_study",
