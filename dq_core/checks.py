@@ -12,6 +12,8 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from dq_core.errors import InputError
+from dq_core.names import loose_name as loose_name
+from dq_core.names import match_names
 from dq_core.timeline import dates_of, in_date_order
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -110,24 +112,19 @@ def number_table(data: Losses) -> pd.DataFrame:
     return table.astype(float)
 
 
-def loose_name(name: Hashable) -> str:
-    """What is left of a name once case and the spelling of share classes are ignored."""
-    return str(name).strip().upper().replace(".", "-").replace("/", "-")
-
-
-def by_position(given: Mapping[Any, T], assets: pd.Index) -> tuple[dict[int, T], list[Any]]:
-    """The values by their assets' positions, forgiving spelling, and the names that match none."""
+def by_position(
+    given: Mapping[Any, T], assets: pd.Index, guess: bool = True
+) -> tuple[dict[int, T], list[Any]]:
+    """The values by their assets' positions, and the names that `match_names` cannot place."""
     if not given:
         return {}, []
-    exact = {name: position for position, name in enumerate(assets)}
-    found = {exact[name]: value for name, value in given.items() if name in exact}
-    others = [name for name in given if name not in exact]
-    loose = {loose_name(name): position for name, position in exact.items()} if others else {}
-    for name in others:
-        position = loose.get(loose_name(name))
-        if position is not None and found.setdefault(position, given[name]) != given[name]:
-            raise InputError(f"{assets[position]} is named twice, once as {name}. Keep one entry.")
-    return found, [name for name in others if loose_name(name) not in loose]
+    positions = {asset: position for position, asset in enumerate(assets)}
+    matched = match_names(given, positions, guess)
+    found = {positions[name]: value for name, value in given.items() if name in positions}
+    for name, asset in matched.items():
+        if name != asset and found.setdefault(positions[asset], given[name]) != given[name]:
+            raise InputError(f"{asset} is named twice, once as {name}. Keep one entry.")
+    return found, [name for name in given if name not in matched]
 
 
 def loss_table(losses: Losses, least_assets: int = 2) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from dq_core.data.holdings import UnpricedError, parse_sizes, read_constituents
 from dq_core.data.price_data import check_day
 from dq_core.data.yahoo.tickers import parse_tickers
 from dq_core.measures.registry import MODELS, get_model
+from dq_core.names import match_names, match_notes
 
 T = TypeVar("T")
 
@@ -137,7 +138,7 @@ def _case(given: dict[str, Any]) -> dq.Case:
     own = study.holdings.sectors if study.holdings else {}
     known = dict(loaded.sectors)
     for groups in (study.constraints.groups, own):
-        matched = by_position(groups, pd.Index(loaded.assets))[0]
+        matched = by_position(groups, pd.Index(loaded.assets), guess=False)[0]
         known |= {loaded.assets[asset]: group for asset, group in matched.items()}
     limits = _fields_of(dq.Constraints, given)
     for name in limits.keys() & {"group_caps", "group_floors"}:
@@ -148,7 +149,8 @@ def _case(given: dict[str, Any]) -> dq.Case:
     if "bounds" in limits:
         limits["bounds"] = _bounds(limits["bounds"])
     case = case.changed(constraints=replace(study.constraints, **limits))
-    output.note(case.reading_notes() + case.data_warnings())
+    guessed = match_notes(match_names(study.tickers or (), case.selected.assets))
+    output.note(case.reading_notes() + guessed + case.data_warnings())
     return case
 
 
@@ -159,8 +161,6 @@ def _priced(
     unpriced = holdings.unpriced(loaded)
     if unpriced and not given.get("skip_unpriced"):
         raise dq.InputError(f"{UnpricedError(unpriced)} To go on, add --skip-unpriced.")
-    if not unpriced and "holdings" not in given:
-        return study
     tickers = study.tickers and tuple(name for name in study.tickers if name not in unpriced)
     return replace(study, holdings=holdings.priced(loaded), tickers=tickers)
 

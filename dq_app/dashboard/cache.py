@@ -6,8 +6,10 @@ Streamlit's own cache hashes only a sample of a large table, so two uploads coul
 import hashlib
 import pickle
 import threading
-from collections.abc import Callable, MutableMapping
+from collections.abc import Callable, Mapping, MutableMapping
 from contextlib import suppress
+from dataclasses import fields, is_dataclass
+from types import FunctionType, MethodType
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
@@ -15,7 +17,7 @@ import pandas as pd
 import streamlit as st
 from cachetools import LRUCache
 
-from dq_core import Case, PriceData
+from dq_core import PriceData
 from dq_core.storage import digest
 
 P = ParamSpec("P")
@@ -36,8 +38,7 @@ _results: LRUCache[str, Any] = LRUCache(
 def cached(function: Callable[P, R], *args: P.args, **kwargs: P.kwargs) -> R:
     """`function(*args, **kwargs)`, worked out once. A `progress` keyword is not part of the key."""
     keyed = {name: value for name, value in kwargs.items() if name != "progress"}
-    where = function.__code__.co_filename, function.__qualname__
-    key = hashlib.sha256(repr(_content((where, args, keyed))).encode()).hexdigest()
+    key = content_key((function, args, keyed))
     with _lock:
         if key in _results:
             found: R = _results[key]
@@ -58,20 +59,39 @@ def sweep_cells() -> MutableMapping[str, bytes]:
     return cells
 
 
-def _content(value: object) -> object:
+def content_key(value: object) -> str:
+    """A key that changes with any part of `value`, including every field of a dataclass."""
+    return hashlib.sha256(repr(_content(value)).encode()).hexdigest()
+
+
+def _content(value: Any) -> object:
     """Something whose repr tells this value from every other."""
-    if isinstance(value, Case):
-        return value.study, value.loaded.fingerprint
-    if isinstance(value, PriceData):
-        return value.fingerprint, value.currencies
+    if value is None or isinstance(value, str | float | int):
+        return value
+    if isinstance(value, list | tuple | pd.Index):
+        return [_content(each) for each in value]
+    if isinstance(value, Mapping):
+        return {key: _content(each) for key, each in value.items()}
     if isinstance(value, pd.DataFrame | pd.Series):
         return digest(value)
     if isinstance(value, np.ndarray):
-        return value.shape, hashlib.sha256(value.tobytes()).hexdigest()
-    if isinstance(value, dict):
-        return {key: _content(each) for key, each in value.items()}
-    if isinstance(value, list | tuple):
-        return [_content(each) for each in value]
-    if " at 0x" in repr(value) and not isinstance(value, str):
+        return value.shape, value.dtype, hashlib.sha256(value.tobytes()).hexdigest()
+    if isinstance(value, PriceData):
+        # Hashing hundreds of assets' prices is slow, and nearly every key needs them.
+        if "content_key" not in vars(value):
+            vars(value)["content_key"] = content_key(_fields(value))
+        return vars(value)["content_key"]
+    if is_dataclass(value):
+        return _content(_fields(value))
+    if isinstance(value, MethodType):
+        return _content((value.__func__, value.__self__))
+    if isinstance(value, FunctionType):
+        code, captured = value.__code__, [cell.cell_contents for cell in value.__closure__ or ()]
+        return code.co_filename, code.co_qualname, code.co_firstlineno, _content(captured)
+    if " at 0x" in repr(value):
         raise TypeError(f"A {type(value).__name__} has no content to key a cache on.")
     return value
+
+
+def _fields(value: Any) -> tuple[str, dict[str, object]]:
+    return type(value).__name__, {each.name: getattr(value, each.name) for each in fields(value)}

@@ -3,8 +3,9 @@
 Their keys are part of users' links, and must not change. Percentages are kept as typed: 10 is 10%.
 """
 
+from collections.abc import Mapping, Sequence
 from datetime import date
-from typing import Any
+from typing import Any, TypeVar
 
 import streamlit as st
 
@@ -14,12 +15,14 @@ from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
 from dq_core.data.frequency import FREQUENCIES
 from dq_core.data.holdings import UNITS
 from dq_core.data.presets import DEFAULT_START, DEFAULT_TICKERS, YAHOO_PRESETS
-from dq_core.data.price_data import loose_name
 from dq_core.measures.registry import MEASURES, MODELS
+from dq_core.names import match_names, match_notes
 from dq_core.portfolio.plan import CONVENTIONS, REBALANCING
 from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
 from dq_core.portfolio.strategies import STRATEGIES, strategy_label
 from dq_core.study import SAMPLES, SOURCES
+
+T = TypeVar("T")
 
 _STUDY = Study()
 _READ_LABELS = {
@@ -150,16 +153,13 @@ def sizes(assets: list[str]) -> dict[str, float]:
 
 def typed_sizes(assets: list[str]) -> dict[str, float]:
     """The sizes that were given for these assets, however a link or a study spelled them."""
-    return _for_assets(SIZES.get(), assets)
+    return for_assets(SIZES.get(), assets)
 
 
-def _for_assets(exact: dict[str, float], assets: list[str]) -> dict[str, float]:
-    loose = {loose_name(name): size for name, size in exact.items()}
-    return {
-        name: exact.get(name, loose[loose_name(name)])
-        for name in assets
-        if loose_name(name) in loose
-    }
+def for_assets(by_name: Mapping[str, T], assets: Sequence[str]) -> dict[str, T]:
+    """The values under their assets' own names. An exact name, as the tables write it, wins."""
+    found = {asset: by_name[name] for name, asset in match_names(by_name, assets).items()}
+    return {asset: by_name.get(asset, found[asset]) for asset in assets if asset in found}
 
 
 def own_sectors() -> dict[str, str]:
@@ -167,9 +167,7 @@ def own_sectors() -> dict[str, str]:
 
 
 def sectors(assets: list[str], loaded: PriceData) -> dict[str, str]:
-    own = {loose_name(name): sector for name, sector in own_sectors().items()}
-    respelled = {name: own[loose_name(name)] for name in assets if loose_name(name) in own}
-    known = loaded.sectors | respelled | own_sectors()
+    known = loaded.sectors | for_assets(own_sectors(), loaded.assets)
     return {name: known[name] for name in assets if known.get(name)}
 
 
@@ -180,12 +178,19 @@ def strategy_name(name: str) -> str:
 
 def idle_limits(assets: list[str], loaded: PriceData) -> list[str]:
     """The limits that are kept for sectors and assets which are not chosen now."""
-    groups, names = set(sectors(assets, loaded).values()), set(map(loose_name, assets))
+    groups, bounded = set(sectors(assets, loaded).values()), AT_LEAST.get() | AT_MOST.get()
     idle = [group for group in CAPS.get() | FLOORS.get() if group not in groups]
-    return idle + [name for name in AT_LEAST.get() | AT_MOST.get() if loose_name(name) not in names]
+    found = match_names(bounded, assets)
+    return idle + [name for name in bounded if name not in found]
+
+
+def guessed_names(assets: list[str]) -> list[str]:
+    """A note if a link or a study names an asset by more than another spelling."""
+    named = SIZES.get(), AT_LEAST.get(), AT_MOST.get(), own_sectors()
+    return match_notes(dict(pair for each in named for pair in match_names(each, assets).items()))
 
 
 def bounds(assets: list[str]) -> dict[str, tuple[float, float]]:
     """The least and the greatest weight in percent, for those of `assets` that have either."""
-    least, most = (_for_assets(each.get(), assets) for each in (AT_LEAST, AT_MOST))
+    least, most = (for_assets(each.get(), assets) for each in (AT_LEAST, AT_MOST))
     return {name: (least.get(name, 0.0), most.get(name, 100.0)) for name in least | most}

@@ -6,6 +6,7 @@ import streamlit as st
 
 import dq_core as dq
 from dq_app.dashboard import holdings_file, show, sources, studies, url_state
+from dq_app.dashboard.cache import content_key
 from dq_app.dashboard.editors import drop_zone
 from dq_app.dashboard.failures import explained
 from dq_core.checks import list_names
@@ -18,7 +19,7 @@ def draw(loaded: dq.PriceData | None) -> None:
     with section:
         if loaded:
             with explained():
-                case = dq.Case(holdings_file.with_remarks(studies.to_study(loaded)), loaded)
+                case = dq.Case(studies.to_study(loaded), loaded)
                 hint = "Settings and holdings in a small file, without prices."
                 _download("Save study", case.study.to_json(), "study.json", help=hint)
                 _draw_report(case)
@@ -26,7 +27,7 @@ def draw(loaded: dq.PriceData | None) -> None:
 
 
 def _draw_report(case: dq.Case) -> None:
-    key = case.study, case.loaded.fingerprint
+    key = content_key(case)
     if st.session_state.get("report", [None])[0] != key:
         if not st.button("Prepare report", icon=":material/description:", width="stretch"):
             return

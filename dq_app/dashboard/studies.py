@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from dq_app.dashboard import settings, url_state
+from dq_app.dashboard import holdings_file, settings, url_state
 from dq_core import Constraints, Holdings, PriceData, Study, Tuning
 from dq_core.data.presets import SECTORS
-from dq_core.data.price_data import loose_name
 from dq_core.data.yahoo.tickers import parse_tickers
 from dq_core.measures.registry import get_model
+from dq_core.names import match_names
 
 _STUDY = Study()
 
@@ -61,6 +61,7 @@ def to_study(
         most_constituents=settings.MOST_CONSTITUENTS.get(),
         free_advice=settings.FREE_ADVICE.get(),
     )
+    study = holdings_file.with_remarks(study)
     return _with_trading(study, assets, settings.sectors(assets, loaded)) if trading else study
 
 
@@ -106,9 +107,9 @@ def from_study(study: Study, all_assets: list[str]) -> None:
     assets = list(study.tickers or (holdings.sizes if holdings else all_assets))
     settings.choose_assets(assets)
     # Under caps, an asset that the study leaves without a group must not get its usual sector.
-    wanted = (dict.fromkeys(assets, "") if limits.caps() or limits.floors() else {}) | {
-        _spelling(name, assets): group for name, group in limits.groups.items()
-    }
+    wanted = dict.fromkeys(assets, "") if limits.caps() or limits.floors() else {}
+    spelled = match_names(limits.groups, assets, guess=False)
+    wanted |= {spelled.get(name, name): group for name, group in limits.groups.items()}
     usual = {} if study.source == "files" else SECTORS
     groups = [[name, group] for name, group in wanted.items() if usual.get(name, "") != group]
     values: list[tuple[url_state.Setting[Any], object]] = [
@@ -154,11 +155,6 @@ def from_study(study: Study, all_assets: list[str]) -> None:
     ]
     for each, value in values:
         each.set(value)
-
-
-def _spelling(name: str, assets: list[str]) -> str:
-    matches = [each for each in assets if loose_name(each) == loose_name(name)]
-    return name if name in matches or not matches else matches[0]
 
 
 def _share(percent: float | None) -> float | None:

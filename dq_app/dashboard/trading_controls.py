@@ -7,6 +7,7 @@ from dq_app.dashboard import settings
 from dq_app.dashboard.editors import edit_table
 from dq_app.dashboard.url_state import Setting
 from dq_core import PriceData
+from dq_core.names import match_names
 
 
 def draw_limits(assets: list[str], loaded: PriceData | None) -> None:
@@ -118,7 +119,7 @@ def _edit_range(
     frame = pd.DataFrame(
         {kind: names}
         | {
-            label: pd.Series(map(each.get().get, names), dtype=float)
+            label: pd.Series(map(settings.for_assets(each.get(), names).get, names), dtype=float)
             for label, each in ends.items()
         }
     )
@@ -132,6 +133,7 @@ def _edit_range(
         column_config=columns | {kind: st.column_config.Column(width=84)},
     )
     for label, each in ends.items():
-        others = {name: value for name, value in each.get().items() if name not in names}
+        shown = match_names(each.get(), names)
+        others = {name: value for name, value in each.get().items() if name not in shown}
         typed = edited.set_index(kind)[label].dropna()
         each.set(others | dict(zip(typed.index, typed.tolist(), strict=True)))
