@@ -104,7 +104,7 @@ def combine(
     if form == "prices":
         table = cleaning.checked_prices(table, warnings)
     table = _without_empty(table, warnings)
-    data = PriceData(table, told, source, warnings)
+    data = PriceData(table if form == "prices" else pd.DataFrame(), told, source, warnings)
     if form == "returns" and dated:
         data = cleaning.from_returns(data, table)
     elif form != "prices":

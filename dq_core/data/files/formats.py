@@ -10,7 +10,7 @@ from dq_core.checks import repeated_names
 from dq_core.data.files import limits, markup
 from dq_core.data.files.grid import Grid
 from dq_core.data.files.parquet import read_parquet
-from dq_core.data.files.text import decode, split_text
+from dq_core.data.files.text import as_utf8, split_text
 from dq_core.data.files.workbooks import ZIP_ERRORS, is_workbook, open_zip, read_xls, read_zipped
 from dq_core.errors import DataError, InputError
 
@@ -101,7 +101,7 @@ def read_grids(content: bytes, encoding: str | None, notes: list[str]) -> list[G
         return [read_parquet(content)]
     if content.startswith(b"%PDF"):
         raise DataError("This is a PDF, and not a table. Download it as CSV or xlsx instead.")
-    text = decode(content, encoding, notes)
+    text = as_utf8(content, encoding, notes)
     return markup.read_tables(text) if markup.is_markup(text) else [split_text(text, notes)]
 
 
@@ -117,7 +117,8 @@ def _unpack(content: bytes) -> bytes:
         with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
             while piece := packed.read(1 << 24):
                 size += len(piece)
-                if not pieces and not piece.startswith((*_ZIP, b"PAR1", b"\xd0\xcf")):
+                is_other = piece.startswith((*_ZIP, b"PAR1", b"\xd0\xcf"))
+                if not (pieces or is_other or markup.is_markup(piece)):
                     limits.check_lines(piece)
                 limits.check_unpacked(size, len(content))
                 pieces.append(piece)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain
-from typing import Self, TypeAlias
+from typing import Any, Self, TypeAlias
 
 import numpy as np
 import pyarrow as pa
@@ -15,10 +15,14 @@ from dq_core.checks import list_names
 from dq_core.data.files import limits
 
 Texts: TypeAlias = pa.Array
-Positions: TypeAlias = NDArray[np.intp]
+Positions: TypeAlias = NDArray[np.signedinteger[Any]]
+# Some rows: their cells end to end, and how many each row has.
+Piece: TypeAlias = tuple[Texts, ArrayLike]
 
-_CHUNK = 200_000
-_PADDING = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\u3000"
+PADDING = " \t\r\n\xa0\u202f\u200b\u200e\u200f\ufeff\u3000"
+# Work goes in batches of this many cells. That bounds the memory, and meets a limit early.
+BATCH = 200_000
+_PROBED_CELLS, _LONGEST_MESSAGE = 20_000, 1_000
 
 
 @dataclass(frozen=True)
@@ -26,8 +30,8 @@ class Grid:
     """Rows of trimmed text, of any lengths, end to end in one Arrow array.
 
     The array's last cell is empty, and stands for every cell past the end of a row. `separator`
-    is None where the file has cells of its own, as a workbook does. `notes` name the cells that
-    were left out of it.
+    is None where the file has cells of its own, as a workbook does. `notes` say how the grid
+    differs from the file. If it `is_turned`, its rows are not the file's lines.
     """
 
     cells: Texts
@@ -36,20 +40,30 @@ class Grid:
     separator: str | None = None
     sheet: str | None = None
     notes: tuple[str, ...] = ()
+    is_turned: bool = False
 
     @classmethod
     def of(cls, rows: Iterable[Sequence[str]], separator: str | None, sheet: str | None) -> Self:
-        chunks, lengths, n_cells = [], list[int](), 0
-        # A few rows at a time, so that a file beyond the limits is refused early.
-        for batch in _batches(rows):
-            lengths += map(len, batch)
-            chunks.append(_trimmed(batch))
-            n_cells += len(chunks[-1])
-            limits.check_limit(len(lengths), limits.MOST_ROWS, "rows")
-            limits.check_limit(n_cells, limits.MOST_CELLS, "cells")
-        chunks.append(_trimmed([[""]]))
-        sizes = np.array(lengths, dtype=np.intp)
-        return cls(pa.concat_arrays(chunks), np.cumsum(sizes) - sizes, sizes, separator, sheet)
+        return cls.joined(pieces_of(rows), separator, sheet)
+
+    @classmethod
+    def joined(cls, pieces: Iterable[Piece], separator: str | None, sheet: str | None) -> Self:
+        """Buffers that grow in place take half the memory of joining the `pieces` at the end."""
+        text, ends, lengths = bytearray(), bytearray(4), bytearray()
+        for cells, counts in pieces:
+            _, offsets, content = cells.buffers()
+            own_ends = np.frombuffer(offsets, np.int32, len(cells) + 1)
+            size = len(text) + int(own_ends[-1])
+            limits.check_limit(size, limits.MOST_UNPACKED_BYTES, "bytes once unpacked")
+            ends += (own_ends[1:] + len(text)).data
+            text += memoryview(content)[: own_ends[-1]]
+            lengths += np.asarray(counts, np.int32).data
+            limits.check_limit(len(lengths) // 4, limits.MOST_ROWS, "rows")
+            limits.check_limit(len(ends) // 4 - 1, limits.MOST_CELLS, "cells")
+        ends += ends[-4:]
+        cells = pa.StringArray.from_buffers(len(ends) // 4 - 1, *map(pa.py_buffer, (ends, text)))
+        sizes = np.frombuffer(lengths, np.int32)
+        return cls(cells, np.cumsum(sizes, dtype=np.int32) - sizes, sizes, separator, sheet)
 
     @cached_property
     def width(self) -> int:
@@ -57,32 +71,56 @@ class Grid:
 
     def row(self, number: int) -> list[str]:
         """One row, padded to the grid's width."""
-        cells: list[str] = self.block([number], np.arange(self.width)).to_pylist()
-        return cells
+        start, length = int(self.starts[number]), int(self.lengths[number])
+        return [*self.cells[start : start + length].to_pylist(), *[""] * (self.width - length)]
 
     def block(self, rows: ArrayLike, columns: ArrayLike) -> Texts:
         """The cells of some rows and columns, row after row."""
-        down, across = np.asarray(rows, dtype=np.intp)[:, None], np.asarray(columns, dtype=np.intp)
+        down, across = np.asarray(rows, dtype=np.intp), np.asarray(columns, dtype=np.int32)
         limits.check_limit(down.size * across.size, limits.MOST_CELLS, "cells")
-        places = np.where(
-            across < self.lengths[down], self.starts[down] + across, len(self.cells) - 1
-        )
+        places = self.starts[down][:, None] + across
+        places[across >= self.lengths[down][:, None]] = len(self.cells) - 1
         return self.cells.take(places.ravel())
+
+    def coded(self, column: int) -> tuple[Positions, Texts]:
+        """A whole column as a number per row, and the distinct texts that the numbers stand for."""
+        if column not in self._coded:
+            found = self.block(np.arange(len(self.starts)), [column]).dictionary_encode()
+            self._coded[column] = found.indices.to_numpy(), found.dictionary
+        return self._coded[column]
+
+    @cached_property
+    def _coded(self) -> dict[int, tuple[Positions, Texts]]:
+        return {}
 
     def probe(self, rows: Positions) -> Positions:
         """Enough of `rows`, evenly spread, to tell what each column holds."""
-        count = int(np.clip(100_000 // max(self.width, 1), 40, 400))
+        count = int(np.clip(_PROBED_CELLS // max(self.width, 1), 40, 400))
         return rows.take(np.unique(np.linspace(0, len(rows) - 1, count).astype(int)))
 
     def filled(self) -> Positions:
         """How many cells of each row hold something."""
-        running = np.r_[0, np.cumsum(flags(pc.not_equal(self.cells, "")), dtype=np.int32)]
-        return np.asarray(running[self.starts + self.lengths] - running[self.starts])
+        empty = np.flatnonzero(flags(pc.equal(self.cells, "")))
+        counts = self.lengths + empty.searchsorted(self.starts).astype(np.int32)
+        counts -= empty.searchsorted(self.starts + self.lengths)
+        return counts
 
     def between(self, first: int, stop: int) -> Self:
         """The columns from `first` up to `stop`."""
         lengths = np.clip(self.lengths - first, 0, stop - first)
         return replace(self, starts=self.starts + np.minimum(first, self.lengths), lengths=lengths)
+
+
+def pieces_of(rows: Iterable[Sequence[str]]) -> Iterator[Piece]:
+    """`rows` with their cells trimmed, a batch at a time."""
+    cells, lengths = list[str](), list[int]()
+    for row in chain(rows, [None]):
+        if row is not None:
+            cells += row
+            lengths.append(len(row))
+        if row is None or len(cells) + len(lengths) > BATCH:
+            yield pc.utf8_trim(pa.array(cells, pa.string()), PADDING), lengths
+            cells, lengths = [], []
 
 
 def flags(booleans: pa.Array) -> NDArray[np.bool_]:
@@ -98,6 +136,12 @@ def matches(texts: Texts, pattern: str) -> NDArray[np.bool_]:
 def quoted(text: str) -> str:
     """A cell's `text` as a message shows it."""
     return f"“{text[:40]}…”" if len(text) > 40 else f"“{text}”"
+
+
+def shortened(message: str) -> str:
+    """`message` without its middle, if a file's own text has made it too long to read."""
+    half = _LONGEST_MESSAGE // 2
+    return message if len(message) <= 2 * half else f"{message[:half]} … {message[-half:]}"
 
 
 def cell_text(cell: object) -> str:
@@ -122,18 +166,3 @@ def line_list(rows: Iterable[int]) -> str:
         for first, last in zip(lines[np.r_[0, edges + 1]], lines[np.r_[edges, -1]], strict=True)
     ]
     return f"Line{'s' * (len(lines) > 1)} {list_names(spans)}"
-
-
-def _batches(rows: Iterable[Sequence[str]]) -> Iterator[list[Sequence[str]]]:
-    batch, size = [], 0
-    for row in rows:
-        batch.append(row)
-        size += len(row) + 1
-        if size > _CHUNK:
-            yield batch
-            batch, size = [], 0
-    yield batch
-
-
-def _trimmed(rows: list[Sequence[str]]) -> Texts:
-    return pc.utf8_trim(pa.array(list(chain.from_iterable(rows)), pa.large_string()), _PADDING)

@@ -31,11 +31,14 @@ def check_unpacked(size: int, packed: int) -> None:
 
 
 def check_lines(text: bytes) -> None:
-    """Refuse `text` with too many lines or an endless one, by counting line breaks alone."""
-    check_limit(max(text.count(b"\n"), text.count(b"\r")), MOST_ROWS, "rows")
-    for first in range(0, len(text) - MOST_LINE_BYTES, MOST_LINE_BYTES // 2):
-        stop = first + MOST_LINE_BYTES
-        if text.find(b"\n", first, stop) < 0 and text.find(b"\r", first, stop) < 0:
+    """Refuse `text` with too many lines or too long a one, by finding line breaks alone."""
+    for mark in b"\n\r":
+        if len(text) > MOST_ROWS and mark in text:
+            check_limit(text.count(mark), MOST_ROWS, "rows")
+    first = 0
+    while (stop := first + MOST_LINE_BYTES + 1) <= len(text):
+        first = 1 + max(text.rfind(b"\n", first, stop), text.rfind(b"\r", first, stop))
+        if not first:
             raise DataError(
                 f"A line has more than {MOST_LINE_BYTES:,} bytes, which is the limit. "
                 "Give a table with a line per date."

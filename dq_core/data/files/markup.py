@@ -1,60 +1,66 @@
-"""Tables in HTML, or in Excel's XML of 2003. Many sites serve these under the name xls."""
+"""Tables in HTML, or in Excel's XML of 2003. Many sites serve these under the name xls.
 
+Patterns find the cells, since a parser that calls back for every tag takes several times as long.
+"""
+
+import html
 import re
-from html.parser import HTMLParser
+from collections.abc import Iterator
 
 from dq_core.data.files import limits
 from dq_core.data.files.grid import Grid
+from dq_core.errors import DataError
+
+_ATTRIBUTES = r'(?=[\s/>])([^<>"]*+(?:"[^"]*+"[^<>"]*+)*+)>'
+_DECORATION = re.compile(
+    r"(?is)<(?:!--.*?(?:-->|\Z)|(script|style)\b.*?(?:</\1>|\Z)"
+    rf"|(?!/?(?:ss:)?(?:t[dhr]|cell|row|table|worksheet)[\s/>])/?[a-z][\w:-]*+{_ATTRIBUTES})"
+)
+_SHEET = re.compile(rf"(?i)<(?:ss:)?worksheet{_ATTRIBUTES}")
+_ROW = re.compile(r"(?i)<(?:(?:ss:)?(?:tr|row)|/(?:ss:)?table)(?=[\s/>])")
+_CELL = re.compile(rf"(?i)<(?:ss:)?(?:t[dh]|cell){_ATTRIBUTES}([^<]*+(?:<(?![/a-z])[^<]*+)*+)")
+_PLACING = re.compile(r"""(?i)[\s:](colspan|mergeacross|index)\s*=\s*["']?(\d{1,4})\b""")
 
 
-def is_markup(text: str) -> bool:
-    """Whether `text` starts with a tag and has a table in it."""
-    return bool(re.match(r"\s*<", text) and re.search(r"(?i)<(?:ss:)?table[\s>]", text))
+def is_markup(text: bytes) -> bool:
+    """Whether `text` starts with a tag and closes one, unlike a header such as <DATE>."""
+    return bool(re.match(rb"(?:\xef\xbb\xbf)?\s*<", text) and re.search(rb"(?i)</\w|<table", text))
 
 
-def read_tables(text: str) -> list[Grid]:
-    """A grid per worksheet of `text`. The tables of a web page stand below each other in one."""
-    parser = _Tables()
-    parser.feed(text)
-    parser.close()
-    return [Grid.of(rows, None, name) for name, rows in parser.sheets if rows]
+def read_tables(content: bytes) -> list[Grid]:
+    """A grid per worksheet in `content`. The tables of a web page stand below each other in one."""
+    if not re.search(rb"(?i)<(?:ss:)?table[\s>]", content):
+        raise DataError(
+            "This is a web page with no table, or a kind of XML that is not read. "
+            "Download or save the data as CSV or xlsx."
+        )
+    n_cells = sum(map(content.count, (b"<td", b"<TD", b"<Cell", b"<ss:Cell")))
+    limits.check_limit(n_cells, limits.MOST_CELLS, "cells")
+    page, *sheets = _SHEET.split(_DECORATION.sub("", content.decode()))
+    limits.check_limit(len(sheets) // 2, limits.MOST_TABLES, "sheets")
+    grids = []
+    for attributes, text in zip(["", *sheets[::2]], [page, *sheets[1::2]], strict=True):
+        name = re.search(r"""(?i)name\s*=\s*(["'])(.*?)\1""", attributes)
+        grids.append(Grid.of(_rows(text), None, html.unescape(name[2]) if name else None))
+        # Merged cells count only now.
+        limits.check_limit(sum(len(grid.cells) - 1 for grid in grids), limits.MOST_CELLS, "cells")
+    return [grid for grid in grids if len(grid.lengths)]
 
 
-class _Tables(HTMLParser):
-    def __init__(self) -> None:
-        super().__init__()
-        self.sheets: list[tuple[str | None, list[list[str]]]] = [(None, [])]
-        self.row: list[str] = []
-        self.cell: int | None = None
-        self.n_cells = 0
-
-    def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
-        tag, given = tag.removeprefix("ss:"), {k.removeprefix("ss:"): v or "" for k, v in attrs}
-
-        def number(name: str) -> int:
-            return int(given[name]) if re.fullmatch("[0-9]{1,4}", given.get(name, "")) else 0
-
-        if tag == "worksheet":
-            self.sheets.append((given.get("name"), []))
-            limits.check_limit(len(self.sheets), limits.MOST_TABLES, "sheets")
-        elif tag in ("tr", "row"):
-            self.row, self.cell = [], None
-            self.sheets[-1][1].append(self.row)
-        elif tag in ("td", "th", "cell"):
-            before = max(number("index") - 1 - len(self.row), 0)
-            width = max(number("colspan"), number("mergeacross") + 1)
-            self.n_cells += before + width
-            limits.check_limit(self.n_cells, limits.MOST_CELLS // 10, "cells")
-            self.cell = len(self.row) + before
-            self.row += [""] * (before + width)
-
-    def handle_endtag(self, tag: str) -> None:
-        tag = tag.removeprefix("ss:")
-        if tag in ("td", "th", "cell", "tr", "row", "table"):
-            self.cell = None
-        if tag == "table":
-            self.sheets[-1][1].append([])
-
-    def handle_data(self, data: str) -> None:
-        if self.cell is not None:
-            self.row[self.cell] += re.sub(r"\s+", " ", data)
+def _rows(text: str) -> Iterator[list[str]]:
+    starts = [tag.start() for tag in _ROW.finditer(text)]
+    for first, stop in zip(starts, [*starts[1:], len(text)], strict=False):
+        limits.check_limit(text.count("<", first, stop), limits.MOST_LINE_BYTES, "tags in a row")
+        cells = _CELL.findall(text, first, stop)
+        joined = html.unescape("\0".join([each for _, each in cells]))
+        texts = " ".join(joined.split()).split("\0")
+        if not _PLACING.search("".join([attributes for attributes, _ in cells])):
+            yield texts
+            continue
+        row: list[str] = []
+        for (attributes, _), cell in zip(cells, texts, strict=True):
+            given = {name.lower(): int(number) for name, number in _PLACING.findall(attributes)}
+            row += [""] * (given.get("index", 0) - 1 - len(row))
+            row += [cell] + [""] * max(given.get("colspan", 0) - 1, given.get("mergeacross", 0))
+            limits.check_limit(len(row), limits.MOST_LINE_BYTES, "cells in a row")
+        yield row

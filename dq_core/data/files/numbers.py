@@ -62,6 +62,8 @@ def parse_numbers(cells: Texts, decimal: str, place: Callable[[int], str] | None
 
     `place` says where a cell is. Without it, whatever is no number is a gap.
     """
+    if (values := _plain_numbers(cells, decimal)) is not None:
+        return Numbers(values, np.zeros(len(cells), dtype=bool))
     plain = matches(cells, _PLAIN if decimal == "point" else r"-?\d+")
     values, percent = np.full(len(cells), np.nan), np.zeros(len(cells), dtype=bool)
     values[plain] = _floats(cells.filter(plain))
@@ -90,6 +92,19 @@ def parse_numbers(cells: Texts, decimal: str, place: Callable[[int], str] | None
             f"finite number with a decimal {decimal}. Correct the cell, or leave it empty."
         )
     return Numbers(values, percent)
+
+
+def _plain_numbers(cells: Texts, decimal: str) -> Floats | None:
+    """The values, if every cell is empty or a bare finite number. That is quick to find out."""
+    if decimal == "comma":
+        cells = pc.replace_substring(pc.replace_substring(cells, ".", "?"), ",", ".")
+    if (is_empty := pc.equal(cells, "")).true_count:
+        cells = pc.if_else(is_empty, None, cells)
+    try:
+        values = _floats(cells)
+    except pa.ArrowInvalid:
+        return None
+    return None if np.isinf(values).any() else values.copy()
 
 
 def _proofs(cells: Texts, mark: str, other: str) -> int:

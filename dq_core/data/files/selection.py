@@ -10,6 +10,7 @@ from dq_core.checks import list_names
 from dq_core.data.files import fields, limits
 from dq_core.data.files.choices import Choice, join_entries
 from dq_core.data.files.formats import NamedBytes, members, read_grids
+from dq_core.data.files.grid import shortened
 from dq_core.data.files.layout import ALL_COLUMNS, Layout, find_layout
 from dq_core.data.files.table import Table, find_tables
 from dq_core.errors import AmbiguityError, DataError
@@ -79,10 +80,11 @@ def naming(file_name: str) -> Iterator[None]:
     try:
         yield
     except AmbiguityError as error:
-        question = f"{file_name}: {error.question}"
-        raise AmbiguityError(question, error.option, error.choices) from None
+        error.question = shortened(f"{file_name}: {error.question}")
+        error.args = (error.question, *error.args[1:])
+        raise
     except DataError as error:
-        raise DataError(f"{file_name}: {error}") from error
+        raise DataError(shortened(f"{file_name}: {error}")) from error
     except MemoryError:
         raise DataError(
             f"{file_name}: It does not fit in the memory. Keep fewer assets or a shorter history."

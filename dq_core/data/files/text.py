@@ -7,8 +7,12 @@ import unicodedata
 from collections.abc import Iterator
 from itertools import islice
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from dq_core.data.files import limits
-from dq_core.data.files.grid import Grid
+from dq_core.data.files.grid import PADDING, Grid, Piece, flags, pieces_of
 from dq_core.errors import DataError, InputError
 
 _MARKS = {
@@ -20,11 +24,11 @@ _MARKS = {
 }
 # In order of trust: decimal commas split a semicolon file evenly too, but not the other way round.
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
+_BLOCK_BYTES = 1_000_000
 
 
 def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     """The text in `content`, by `encoding` or the one that the bytes show and `notes` record."""
-    limits.check_lines(content)
     chosen = encoding or _guess_encoding(content)
     try:
         text = content.decode(chosen)
@@ -37,6 +41,12 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     if not chosen.startswith("utf-8"):
         notes.append(f"The text was read as {chosen}.")
     return unicodedata.normalize("NFC", text.rstrip("\0\x1a"))
+
+
+def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> bytes:
+    """`decode`, as UTF-8. Plain ASCII is that already, and is not copied."""
+    is_plain = not encoding and content.isascii() and 0 not in content and content[-1:] != b"\x1a"
+    return content if is_plain else decode(content, encoding, notes).encode(errors="replace")
 
 
 def _guess_encoding(content: bytes) -> str:
@@ -64,31 +74,72 @@ def _guess_encoding(content: bytes) -> str:
     return "utf-8"
 
 
-def split_text(text: str, notes: list[str]) -> Grid:
+def split_text(text: str | bytes, notes: list[str]) -> Grid:
     """The cells of `text`, by the first separator that splits most lines. `notes` name it."""
-
-    def rows(source: str, separator: str) -> Iterator[list[str]]:
-        lines: Iterator[str] = (m[0] for m in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", source))
-        if separator == " ":
-            lines = (line.strip() for line in lines)
-        return csv.reader(lines, delimiter=separator, skipinitialspace=separator != "\t")
-
-    try:
-        if declared := re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text):
-            separator, text = declared[1], text[declared.end() :]
-        else:
-            split = {
-                each: sum(len(row) > 1 for row in islice(rows(text[:100_000], each), 400))
-                for each in _SEPARATORS
-            }
-            enough = max(0.6 * max(split[each] for each in "\t;|,"), 0.2 * split[" "], 1)
-            separator = next((each for each in _SEPARATORS if split[each] >= enough), ",")
-        if separator != " " and '"' not in text:
-            limits.check_limit(text.count(separator), limits.MOST_CELLS, "cells")
-        grid = Grid.of(rows(text, separator), separator, None)
-    except (csv.Error, ValueError) as error:
-        if isinstance(error, DataError):
-            raise
-        raise DataError(f"The text is not a table ({error}). Look for a stray quote.") from error
+    content = text.encode() if isinstance(text, str) else text
+    limits.check_lines(content)
+    head = content[:100_000].decode(errors="ignore")
+    if declared := re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', head):
+        separator, content = declared[1], content[len(declared[0].encode()) :]
+    else:
+        split = {
+            each: sum(len(row) > 1 for row in islice(_rows(head, each), 400))
+            for each in _SEPARATORS
+        }
+        enough = max(0.6 * max(split[each] for each in "\t;|,"), 0.2 * split[" "], 1)
+        separator = next((each for each in _SEPARATORS if split[each] >= enough), ",")
+    if len(content) > limits.MOST_CELLS and separator != " " and b'"' not in content:
+        limits.check_limit(content.count(separator.encode()), limits.MOST_CELLS, "cells")
     notes.append(f"Columns are separated by {_SEPARATORS.get(separator, repr(separator))}.")
-    return grid
+    return Grid.joined(_pieces(content, separator), separator, None)
+
+
+def _pieces(content: bytes, separator: str) -> Iterator[Piece]:
+    """Whole lines, a block at a time. Only a block that needs it goes through the csv module."""
+    first = 0
+    while first < len(content):
+        line_end = re.compile(rb"\r*\n|\r|\Z").search(content, first + _BLOCK_BYTES)
+        block = content[first : line_end.end() if line_end else None]
+        if b'"' in block and block.count(b'"') % 2:  # a quoted cell may go on in the next line
+            yield from pieces_of(_rows(content[first:].decode(), separator))
+            return
+        if piece := _split_at_every_separator(block, separator):
+            yield piece
+        else:
+            yield from pieces_of(_rows(block.decode(), separator))
+        first += len(block)
+
+
+def _split_at_every_separator(block: bytes, separator: str) -> Piece | None:
+    """The cells of `block`, or None if quotes do more than enclose whole cells."""
+    if separator == " " or not separator.isascii():
+        return None
+    if b"\r" in block:
+        block = block.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    codes = np.frombuffer(block.removesuffix(b"\n") + b"\n", np.uint8)
+    ends = np.flatnonzero((codes == ord(separator)) | (codes == ord("\n")))
+    offsets = np.r_[0, ends - np.arange(len(ends))].astype(np.int32)
+    text = block.translate(None, f"{separator}\n".encode())
+    cells = pa.StringArray.from_buffers(len(ends), pa.py_buffer(offsets), pa.py_buffer(text))
+    if b'"' in text:
+        is_enclosed = flags(pc.and_(pc.starts_with(cells, '"'), pc.ends_with(cells, '"')))
+        if 2 * (is_enclosed & (np.diff(offsets) > 1)).sum() != text.count(b'"'):
+            return None
+    if not text.isascii() or any(each in text for each in b' \t"'):
+        cells = pc.utf8_trim(cells, PADDING + '"')
+    return cells, np.diff(np.flatnonzero(codes[ends] == ord("\n")), prepend=-1)
+
+
+def _rows(text: str, separator: str) -> Iterator[list[str]]:
+    lines = (found[0] for found in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
+    try:
+        yield from csv.reader(
+            map(str.strip, lines) if separator == " " else lines,
+            delimiter=separator,
+            skipinitialspace=separator != "\t",
+        )
+    except (csv.Error, ValueError) as error:
+        raise DataError(
+            f"The text is not a table ({error}). Look for a very long cell, or a quote that is "
+            "never closed."
+        ) from error
