@@ -26,6 +26,13 @@ SOURCES = {"sample": "Sample", "yahoo": "Yahoo", "files": "Files"}
 SAMPLES = {"stocks": "Stocks", "funds": "Funds"}
 
 _MARK = "dq_lab_study"
+# The first release's fields. Any other is written only when set, so older releases open the rest.
+_ALWAYS_WRITTEN = """
+    source files read_options currency tickers holdings since end alpha window model df strategies
+    start rebalance cost_bps risk_free convention constraints tuning min_weight max_weight groups
+    group_caps min_return expectile_method var_method node_limit omega_scale omega_threshold
+    target_return seed
+"""
 
 
 @dataclass(frozen=True)
@@ -108,12 +115,19 @@ class Study:
     def to_json(self) -> str:
         from pydantic import TypeAdapter
 
-        stored = {"format": _MARK, "format_version": FORMAT_VERSION}
-        stored |= TypeAdapter(Study).dump_python(self, mode="json")
+        values, defaults = TypeAdapter(list[Study]).dump_python([self, Study()], mode="json")
+        for part in ("constraints", "tuning"):
+            values[part] = _written(values[part], defaults[part])
+        stored = {"format": _MARK, "format_version": FORMAT_VERSION} | _written(values, defaults)
         return json.dumps(stored, indent=2, ensure_ascii=False) + "\n"
 
     def save(self, path: str | Path) -> None:
         write_atomically(path, self.to_json().encode())
+
+
+def _written(values: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:
+    always = _ALWAYS_WRITTEN.split()
+    return {name: x for name, x in values.items() if name in always or x != defaults.get(name)}
 
 
 def read_study(file: File) -> Study:
