@@ -44,6 +44,9 @@ class DQOptimization(BaseOptimization):  # type: ignore[misc]
         are equal.
     portfolio_params, fallback, raise_on_failure
         As in every skfolio optimiser.
+    holdings : mapping or array of shape (n_assets,), optional
+        The weights whose risk `keep_risk` keeps, by default `previous_weights`. Give them in a
+        walk forward that carries weights from fold to fold, as it overwrites `previous_weights`.
 
     Attributes
     ----------
@@ -76,6 +79,7 @@ class DQOptimization(BaseOptimization):  # type: ignore[misc]
         portfolio_params: dict[str, Any] | None = None,
         fallback: Any = None,
         raise_on_failure: bool = True,
+        holdings: Weights = None,
     ) -> None:
         super().__init__(
             portfolio_params=portfolio_params,
@@ -85,6 +89,7 @@ class DQOptimization(BaseOptimization):  # type: ignore[misc]
         )
         self.strategy, self.alpha, self.constraints = strategy, alpha, constraints
         self.model, self.df, self.tuning, self.periods = model, df, tuning, periods
+        self.holdings = holdings
 
     def fit(self, X: Losses, y: object = None) -> Self:
         """Choose weights from `X`, simple returns of shape (n_rows, n_assets). `y` is ignored."""
@@ -101,6 +106,7 @@ class DQOptimization(BaseOptimization):  # type: ignore[misc]
             self.df,
             self.tuning,
             self.periods,
+            anchor=self.holdings,
         )
         self.weights_ = self.optimum_.weights.to_numpy(copy=True)
         return self

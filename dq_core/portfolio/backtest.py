@@ -94,6 +94,7 @@ def backtest(
         As for `optimize`.
     holdings : mapping or array of shape (n_assets,), optional
         Your own long-only weights. They add the strategy "holdings", which rebalances to them.
+        Their risk is the one to keep, and without them that of equal weights.
     benchmark : str or Series, optional
         A column of `prices`, or other prices by date. It is drawn beside the strategies, and they
         cannot buy it.
@@ -116,9 +117,21 @@ def backtest(
     own = None
     if holdings is not None:
         own = dict(zip(table.columns, weight_vector(holdings, table.columns).tolist(), strict=True))
-    limits, tuning = constraints or Constraints(), tuning or Tuning()
-    settings = alpha, window, start, end, rebalance, cost_bps, risk_free, convention, model
-    return run_plan(table, strategies, Plan(*settings, limits, tuning, own), progress, benchmark)
+    plan = Plan(
+        alpha=alpha,
+        window=window,
+        start=start,
+        end=end,
+        rebalance=rebalance,
+        cost_bps=cost_bps,
+        risk_free=risk_free,
+        convention=convention,
+        model=model,
+        constraints=constraints or Constraints(),
+        tuning=tuning or Tuning(),
+        holdings=own,
+    )
+    return run_plan(table, strategies, plan, progress, benchmark)
 
 
 def run_plan(

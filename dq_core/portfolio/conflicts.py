@@ -30,6 +30,11 @@ class Limits:
         self._check_assets()
         self._check_groups()
 
+    def with_locked(self, weights: Floats) -> Floats:
+        """The first assets' `weights` as shares of the whole, and then the others' locked ones."""
+        locked = self.lower[len(weights) :]
+        return np.asarray(np.r_[weights * (1 - locked.sum()), locked])
+
     def least_turnover(self, current: Floats) -> float:
         """The purchases plus sales that it takes to bring `current` within the limits."""
         bounded = np.clip(current, self.lower, self.upper)
@@ -43,26 +48,26 @@ class Limits:
         if (lower > upper + SLACK).any():
             asset = int((lower - upper).argmax())
             raise InputError(
-                f"{self.assets[asset]} must hold at least {percent(lower[asset])} and at most "
-                f"{percent(upper[asset])}. Its own bounds and the least and greatest weight all "
-                "apply, so loosen one of them."
+                f"{self.assets[asset]} must hold at least {exact_percent(lower[asset])} and at "
+                f"most {exact_percent(upper[asset])}. Its own bounds and the least and greatest "
+                "weight all apply, so loosen one of them."
             )
         if upper.sum() < 1 - SLACK:
             raise InputError(
                 f"The greatest weights of {list_names(self.assets)} come to only "
-                f"{percent(upper.sum())}. Raise one, or add stocks."
+                f"{exact_percent(upper.sum())}. Raise one, or add assets."
                 if np.ptp(upper)
-                else f"{n_assets} stocks capped at {percent(upper[0])} cannot sum to 100%. "
-                f"Raise the cap to {percent(np.ceil(1000 / n_assets) / 1000)}, or add stocks."
+                else f"{n_assets} assets capped at {exact_percent(upper[0])} cannot sum to 100%. "
+                f"Raise the cap to {exact_percent(np.ceil(1000 / n_assets) / 1000)}, or add assets."
             )
         if lower.sum() > 1 + SLACK:
             raise InputError(
                 f"The least weights of {list_names(self.assets[lower > 0])} come to "
-                f"{percent(lower.sum())}, which is more than 100%. Lower one."
+                f"{exact_percent(lower.sum())}, which is more than 100%. Lower one."
                 if np.ptp(lower)
-                else f"{n_assets} stocks of at least {percent(lower[0])} each come to more than "
-                f"100%. Lower the least weight to {percent(1000 // n_assets / 1000)}, "
-                "or drop stocks."
+                else f"{n_assets} assets of at least {exact_percent(lower[0])} each come to more "
+                "than 100%. Lower the least weight to "
+                f"{exact_percent(1000 // n_assets / 1000)}, or drop assets."
             )
 
     def _check_groups(self) -> None:
@@ -71,29 +76,32 @@ class Limits:
             size, floor, cap = self.members[number].sum(), self.floors[number], self.caps[number]
             if needs[number] > cap + SLACK:
                 raise InputError(
-                    f"The {size:.0f} stocks in {group} need at least {percent(needs[number])} "
-                    f"together, but the group is capped at {percent(cap)}. Raise the cap, or "
-                    "lower their least weights."
+                    f"The {size:.0f} assets in {group} need at least "
+                    f"{exact_percent(needs[number])} together, but the group is capped at "
+                    f"{exact_percent(cap)}. Raise the cap, or lower their least weights."
                 )
             if takes[number] < floor - SLACK:
                 raise InputError(
-                    f"{group} has a floor of {percent(floor)}, but its {size:.0f} stocks can hold "
-                    f"only {percent(takes[number])}. Lower the floor, or add stocks to the group."
+                    f"{group} has a floor of {exact_percent(floor)}, but its {size:.0f} assets can "
+                    f"hold only {exact_percent(takes[number])}. Lower the floor, or add assets to "
+                    "the group."
                 )
         names, free = np.array(self.groups, dtype=object), ~self.members.any(axis=0)
         room = np.minimum(self.caps, takes).sum() + self.upper[free].sum()
         if room < 1 - SLACK:
             raise InputError(
                 f"The caps on {list_names(names[self.caps < 1])} leave room for only "
-                f"{percent(room)} of the portfolio. Raise a cap, or add stocks from another group."
+                f"{exact_percent(room)} of the portfolio. Raise a cap, or add assets from "
+                "another group."
             )
         needed = np.maximum(self.floors, needs).sum() + self.lower[free].sum()
         if needed > 1 + SLACK:
             raise InputError(
                 f"The floors on {list_names(names[self.floors > 0])}, with any least weights, "
-                f"need {percent(needed)} of the portfolio. Lower a floor."
+                f"need {exact_percent(needed)} of the portfolio. Lower a floor."
             )
 
 
-def percent(share: float) -> str:
+def exact_percent(share: float) -> str:
+    """With enough digits to tell a limit from a figure that only just breaks it."""
     return f"{100 * share:.4g}%"

@@ -9,8 +9,11 @@ import pandas as pd
 
 from dq_core.checks import Floats, by_position, check_number, list_names
 from dq_core.errors import InputError
-from dq_core.portfolio.conflicts import Limits, percent
-from dq_core.portfolio.region import SLACK, Region, highest_return
+from dq_core.names import match_names, match_notes
+from dq_core.portfolio.bands import return_band
+from dq_core.portfolio.conflicts import Limits, exact_percent
+from dq_core.portfolio.region import SLACK, Region
+from dq_core.portfolio.region import highest_return as highest_return
 from dq_core.storage import IF_SET
 
 
@@ -33,6 +36,9 @@ class Constraints:
         from the drifted ones. Moving a tenth of the portfolio is a turnover of 0.2.
     bounds : mapping of (least, greatest)
         Limits on single assets. Equal ends lock a holding.
+    keep_risk : bool
+        Hold Σ wᵢσᵢ at that of the current weights or, in a backtest, of the holdings or else equal
+        weights. σ are the window's standard deviations. Cash stays as it is.
 
     Examples
     --------
@@ -49,6 +55,7 @@ class Constraints:
     max_turnover: float | None = field(default=None, metadata=IF_SET)
     bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, metadata=IF_SET)
     group_floors: Mapping[str, float] | float | None = field(default=None, metadata=IF_SET)
+    keep_risk: bool = field(default=False, metadata={"exclude_if": lambda value: not value})
 
     def __post_init__(self) -> None:
         self._as_dictionaries()
@@ -66,6 +73,8 @@ class Constraints:
                     f"{list_names(unknown)} {verb}, but no asset is in it. "
                     f"The groups are {list_names(sorted(set(map(str, self.groups.values()))), 20)}."
                 )
+        if self.keep_risk not in (True, False):
+            raise InputError(f"keep_risk is {self.keep_risk!r}. Give True or False.")
         if self.min_return is not None:
             check_number(self.min_return, "The least expected return")
         turnover = self.max_turnover
@@ -94,7 +103,8 @@ class Constraints:
 
         `returns` are the assets' expected annual returns, and `current` their weights now. Without
         them `min_return` and `max_turnover` are skipped. `aside` gives further assets fixed shares
-        of the portfolio; the weights are then shares of the rest.
+        of the portfolio; the weights are then shares of the rest. `keep_risk` needs a window of
+        losses, and is left to the optimisers.
         """
         if self == _NO_LIMITS and not aside:
             n_assets = len(assets)
@@ -108,27 +118,20 @@ class Constraints:
         ends = np.r_[limits.caps[has_cap], -limits.floors[has_floor]]
         start, most_bought = None, 0.0
         if self.max_turnover is not None and current is not None:
-            locked = limits.lower[len(assets) :]
-            start = np.r_[current * (1 - locked.sum()), locked]
+            start = limits.with_locked(current)
             least = limits.least_turnover(start)
             if least > self.max_turnover + SLACK:
                 raise InputError(
                     f"Bringing the holdings within the other limits takes a turnover of "
-                    f"{percent(least)}, but the greatest turnover is {percent(self.max_turnover)}. "
-                    "Raise it, or loosen the other limits."
+                    f"{exact_percent(least)}, but the greatest turnover is "
+                    f"{exact_percent(self.max_turnover)}. Raise it, or loosen the other limits."
                 )
             most_bought = (max(self.max_turnover, least) + 1 - start.sum()) / 2
         whole = Region(limits.lower, limits.upper, rows, ends, start, most_bought)
-        region = whole.of_first(len(assets))
+        region = whole.without(np.arange(len(limits.assets)) >= len(assets), limits.lower)
         if self.min_return is None or returns is None:
             return region
-        best = highest_return(region, returns)
-        if best < self.min_return - SLACK:
-            raise InputError(
-                f"No allowed portfolio expects {self.min_return:.1%} a year; the best expects "
-                f"{best:.1%}. Lower the least expected return, or loosen the other limits."
-            )
-        return region.with_least_return(returns, min(self.min_return, best))
+        return return_band(returns, self.min_return).narrow(region)
 
     def limits(self, assets: pd.Index, aside: Mapping[Any, float] | None = None) -> Limits:
         """The limits as numbers: for `assets`, and then for those `aside`, which are locked."""
@@ -148,7 +151,7 @@ class Constraints:
             lower[asset], upper[asset] = max(lower[asset], least), min(upper[asset], most)
         lower[n_free:] = upper[n_free:] = locked
         caps, floors = self.caps(), self.floors()
-        group_of = by_position(self.groups, names)[0] if caps or floors else {}
+        group_of = by_position(self.groups, names, guess=False)[0] if caps or floors else {}
         # One floor for all groups is for those that have assets here.
         named = floors if isinstance(self.group_floors, Mapping) else {}
         groups = [each for each in caps | floors if each in group_of.values() or each in named]
@@ -161,11 +164,11 @@ class Constraints:
         return Limits(names, lower, upper, groups, members, least_of, most_of)
 
     def notes(self, assets: pd.Index) -> list[str]:
-        """Which of `assets` the limits on groups do not reach, and which limits reach none."""
+        """Which names were guessed, which `assets` have no group, and which caps reach none."""
+        notes = match_notes(match_names(self.bounds, assets))
         if not (limited := self.caps() | self.floors()):
-            return []
-        group_of, unknown = by_position(self.groups, assets)
-        notes = []
+            return notes
+        group_of, unknown = by_position(self.groups, assets, guess=False)
         if loose := [name for asset, name in enumerate(assets) if asset not in group_of]:
             notes.append(
                 f"No limit on a group applies to {list_names(loose)}, for lack of a group. "
@@ -208,8 +211,8 @@ def _check_range(what: str, least: float, most: float) -> None:
             )
     if least > most:
         raise InputError(
-            f"The least {what}, {percent(least)}, is above the greatest, {percent(most)}. "
-            "Change one of them."
+            f"The least {what}, {exact_percent(least)}, is above the greatest, "
+            f"{exact_percent(most)}. Change one of them."
         )
 
 

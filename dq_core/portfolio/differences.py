@@ -11,6 +11,7 @@ from scipy import special
 from dq_core.checks import Floats, check_count, check_number, look_up
 from dq_core.errors import InputError
 from dq_core.portfolio.backtest import Backtest
+from dq_core.portfolio.folds import block_resamples
 from dq_core.portfolio.walk_forward import HORIZON
 from dq_core.timeline import years_between
 
@@ -88,8 +89,7 @@ def _margin(
         return np.nan
     generator, gaps = np.random.default_rng(seed), []
     for _ in range(_RESAMPLES // 20):
-        starts = generator.integers(n_rows, size=(20, -(-n_rows // length), 1))
-        drawn = (starts + np.arange(length)).reshape(20, -1)[:, :n_rows] % n_rows
+        drawn = block_resamples(n_rows, length, 20, generator)
         gaps.append(statistic(pairs[:, 0][drawn]) - statistic(pairs[:, 1][drawn]))
     # Few blocks understate the spread, and leave it uncertain. Blocks also cut some of the
     # dependence between neighbours, a third of it if they are only as long as its reach.

@@ -16,8 +16,25 @@ def folds(n_rows: int, n_blocks: int) -> list[NDArray[np.intp]]:
     return [np.delete(rows, block) for block in np.array_split(rows, n_blocks)]
 
 
-def joined_quotient(problem: Problem, weights: Sequence[Floats]) -> float:
-    """DQ on expectiles with each block under its own weights, and the whole window's capital."""
+def joined_excess(problem: Problem, weights: Sequence[Floats]) -> Floats:
+    """Each row's loss under its block's own weights, less the whole window's capital."""
     blocks = np.array_split(problem.losses - problem.own_risks("expectile"), len(weights))
-    excess = np.concatenate([block @ each for block, each in zip(blocks, weights, strict=True)])
-    return float(ratio(np.maximum(excess, 0).sum(), np.abs(excess).sum())) / problem.alpha
+    return np.concatenate([block @ each for block, each in zip(blocks, weights, strict=True)])
+
+
+def excess_quotient(excess: Floats, alpha: float) -> Floats:
+    """DQ on expectiles from excesses over the capital, along the last axis."""
+    return ratio(np.maximum(excess, 0).sum(axis=-1), np.abs(excess).sum(axis=-1)) / alpha
+
+
+def joined_quotient(problem: Problem, weights: Sequence[Floats]) -> float:
+    """DQ on expectiles of the `joined_excess`."""
+    return float(excess_quotient(joined_excess(problem, weights), problem.alpha))
+
+
+def block_resamples(
+    n_rows: int, length: int, count: int, generator: np.random.Generator
+) -> NDArray[np.intp]:
+    """The rows of `count` resamples, drawn in blocks of a `length` that wrap around."""
+    starts = generator.integers(n_rows, size=(count, -(-n_rows // length), 1))
+    return np.asarray((starts + np.arange(length)).reshape(count, -1)[:, :n_rows] % n_rows)

@@ -2,35 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
-from dq_core.checks import Floats, Losses, Weights, check_count
+from dq_core.checks import Floats, Losses, Weights, check_count, weight_vector
 from dq_core.errors import DQError, InputError
-from dq_core.measures.indices import diversification_quotient
+from dq_core.measures.risk import expectile
 from dq_core.portfolio import riskless
 from dq_core.portfolio.constraints import Constraints
-from dq_core.portfolio.folds import folds, joined_quotient
+from dq_core.portfolio.folds import block_resamples, excess_quotient, folds, joined_excess
 from dq_core.portfolio.optimize import choose_weights, make_problem, model_losses
 from dq_core.portfolio.problem import Problem, Tuning
 from dq_core.portfolio.strategies import Strategy, get_strategy
 from dq_core.progress import Progress, silent, within
 
 N_BLOCKS = 5
+# Moving less than this share of the portfolio is no trade.
+NO_TRADE = 0.0005
 # The shares of the portfolio at which the trading curve is drawn.
 _MOVED = (0.05, 0.1, 0.2, 0.35, 0.6)
+_LEVEL, _RESAMPLES = 0.9, 400
 
 
 @dataclass(frozen=True)
 class HeldOut:
-    """DQ on expectiles of the `current` weights, and a strategy's `in_sample` and `held_out`."""
+    """DQ on expectiles of the `current` weights, and a strategy's `in_sample` and `held_out`.
+
+    `low` and `high` are the ends of a 90% interval for `held_out` less `current`.
+    """
 
     current: float
     in_sample: float
     held_out: float
+    low: float = np.nan
+    high: float = np.nan
+
+    @property
+    def is_gain(self) -> bool:
+        """Whether the held-out DQ is lower by more than chance explains."""
+        return bool(self.high < 0)
 
 
 def held_out(
@@ -43,12 +56,14 @@ def held_out(
     tuning: Tuning | None = None,
     periods: float | None = None,
     progress: Progress = silent,
+    proposed: Weights = None,
 ) -> HeldOut:
     """Test a strategy on rows that it did not choose its weights from.
 
     The window is cut into five consecutive blocks. Each block gets the weights chosen from the
     other four, and DQ on expectiles is worked out once from the joined blocks, with each asset's
     expectile over the whole window. The figure is still a little hopeful, as markets change.
+    A strategy that proposes no trade for the whole window gains nothing.
 
     Parameters
     ----------
@@ -57,11 +72,13 @@ def held_out(
     strategy, alpha, constraints, current, model, tuning, periods, progress
         As for `optimize`. A least return that four blocks cannot reach becomes their highest.
         Under a normal or t model the weights are the model's, and DQ is still the observed one.
+    proposed : mapping or array of shape (n_assets,), optional
+        The weights that `optimize` gave for the same arguments, which saves finding them again.
 
     Returns
     -------
     HeldOut
-        The strategy helps on these data only if `held_out` is below `current`.
+        The strategy helps on these data only if `is_gain`.
 
     Examples
     --------
@@ -69,10 +86,13 @@ def held_out(
     >>> found = dq.held_out(dq.sample_prices().losses().tail(500))
     >>> round(found.current, 2), round(found.in_sample, 2), round(found.held_out, 2)
     (0.2, 0.08, 0.18)
+    >>> found.is_gain
+    False
     """
     whole = make_problem(model_losses(losses, model), alpha, constraints, current, tuning, periods)
+    weights = None if proposed is None else weight_vector(proposed, whole.assets)
     trial = _Trial(get_strategy(strategy), whole, model)
-    return HeldOut(trial.current, *trial.run(whole.constraints.max_turnover, progress)[1:])
+    return trial.run(whole.constraints.max_turnover, progress, weights)[1]
 
 
 def trading_curve(
@@ -97,12 +117,13 @@ def trading_curve(
     rule = get_strategy(strategy)
     trial, n_steps = _Trial(rule, whole, model), len(_MOVED) + 1
     last = trial.run(whole.constraints.max_turnover, within(progress, 0, n_steps))
-    points = [(0.0, trial.current, trial.current)]
+    now = last[1].current
+    points = [(0.0, HeldOut(now, now, now))]
     for step, share in enumerate(() if rule.benchmark else _MOVED, 1):
         if share < last[0] - 0.01 and trial.allows(2 * share):
             points.append(trial.run(2 * share, within(progress, step, n_steps)))
-    table = pd.DataFrame([*points, last], columns=["moved", "in_sample", "held_out"])
-    return table.set_index("moved")
+    rows = [(moved, each.in_sample, each.held_out) for moved, each in [*points, last]]
+    return pd.DataFrame(rows, columns=["moved", "in_sample", "held_out"]).set_index("moved")
 
 
 class _Trial:
@@ -110,10 +131,15 @@ class _Trial:
 
     def __init__(self, rule: Strategy, whole: Problem, model: str) -> None:
         n_rows = check_count(len(whole.losses), "The number of rows to hold out from", 2 * N_BLOCKS)
-        self._rule, self._whole, self._model = rule, whole, model
-        self.current = diversification_quotient(whole.losses, whole.alpha, weights=whole.holdings)
-        parts = [replace(whole, losses=whole.losses[seen]) for seen in folds(n_rows, N_BLOCKS)]
-        self._problems: Sequence[Problem] = [self._settled(each) for each in (whole, *parts)]
+        self._rule, self._model = rule, model
+        self._whole = whole = riskless.judged(rule.posed(whole))
+        self._problems = [whole] + [
+            replace(whole, losses=whole.losses[seen], gives_way=True)
+            for seen in folds(n_rows, N_BLOCKS)
+        ]
+        self._settled: dict[int, Problem] = {}
+        held = whole.losses * whole.holdings
+        self._current_excess = np.asarray((held - expectile(held, whole.alpha)).sum(axis=1))
 
     def allows(self, turnover: float) -> bool:
         try:
@@ -122,34 +148,45 @@ class _Trial:
             return False
         return True
 
-    def run(self, turnover: float | None, progress: Progress) -> tuple[float, float, float]:
-        """The share moved, and DQ in sample and held out."""
-        found: list[Floats] = []
-        for done, problem in enumerate(self._problems):
-            progress(done, len(self._problems), "")
-            steps = within(progress, done, len(self._problems))
-            limited = replace(problem.limited(max_turnover=turnover), progress=steps)
-            found.append(self._in_fold(limited) if done else self._weights(limited))
-        moved = np.abs(found[0] - self._whole.holdings).sum() / 2
-        in_sample = self._whole.quotient(found[0], "expectile")
-        return float(moved), in_sample, joined_quotient(self._whole, found[1:])
-
-    def _weights(self, problem: Problem) -> Floats:
-        return choose_weights(self._rule, problem, self._model).weights
-
-    def _in_fold(self, problem: Problem) -> Floats:
+    def run(
+        self, turnover: float | None, progress: Progress, proposed: Floats | None = None
+    ) -> tuple[float, HeldOut]:
+        """The share moved, and what that does to DQ."""
+        whole = self._whole
+        proposed = self._weights(0, turnover, progress) if proposed is None else proposed
+        moved = float(np.abs(proposed - whole.holdings).sum() / 2)
+        now = float(excess_quotient(self._current_excess, whole.alpha))
+        if moved < NO_TRADE:
+            return moved, HeldOut(now, now, now, low=0.0, high=0.0)
         try:
-            if (least := problem.constraints.min_return) is not None and not self._rule.benchmark:
-                problem = problem.limited(min_return=min(least, problem.best_return))
-            return self._weights(problem)
+            found = [self._weights(fold, turnover, progress) for fold in range(1, N_BLOCKS + 1)]
         except DQError as error:
             raise type(error)(
                 f"Nothing can be held out, as four fifths of the window give no weights. {error}"
             ) from error
+        excess = joined_excess(whole, found)
+        then = float(excess_quotient(excess, whole.alpha))
+        margin = _margin(excess, self._current_excess, whole.alpha)
+        fitted = whole.quotient(proposed, "expectile")
+        return moved, HeldOut(now, fitted, then, low=then - now - margin, high=then - now + margin)
 
-    def _settled(self, problem: Problem) -> Problem:
-        risky = riskless.is_risky(problem)
-        if risky.sum() < 2:
-            return problem
-        without_cash = problem.with_aside(~risky, np.zeros(problem.n_assets))
-        return replace(problem, tuning=self._rule.settle(without_cash).tuning)
+    def _weights(self, number: int, turnover: float | None, progress: Progress) -> Floats:
+        """For the whole window, which is number 0, or for a fold."""
+        progress(number, len(self._problems), "")
+        steps = within(progress, number, len(self._problems))
+        if number not in self._settled:
+            problem = replace(self._problems[number], progress=steps)
+            if (risky := riskless.is_risky(problem)).sum() > 1:
+                problem = replace(problem, tuning=self._rule.settle(problem.only(risky)).tuning)
+            self._settled[number] = problem
+        limited = replace(self._settled[number].limited(max_turnover=turnover), progress=steps)
+        return choose_weights(self._rule, limited, self._model).weights
+
+
+def _margin(excess: Floats, other: Floats, alpha: float) -> float:
+    """Half the interval for the gap between two DQs, from paired resamples in blocks of ∛N rows."""
+    n_rows, generator, gaps = len(excess), np.random.default_rng(0), []
+    for _ in range(_RESAMPLES // 20):
+        drawn = block_resamples(n_rows, round(np.cbrt(n_rows)), 20, generator)
+        gaps.append(excess_quotient(excess[drawn], alpha) - excess_quotient(other[drawn], alpha))
+    return float(np.std(gaps, ddof=1) * special.ndtri((1 + _LEVEL) / 2))

@@ -20,7 +20,7 @@ from dq_core.checks import (
 from dq_core.errors import InputError
 from dq_core.measures.filtered import filtered_window
 from dq_core.measures.indices import short_sample_note
-from dq_core.measures.registry import ELLIPTICAL_MODELS, check_model
+from dq_core.measures.registry import check_model, get_model
 from dq_core.measures.rolling import model_df, sample_indices
 from dq_core.portfolio import riskless
 from dq_core.portfolio.constraints import Constraints
@@ -67,6 +67,7 @@ def optimize(
     tuning: Tuning | None = None,
     periods: float | None = None,
     progress: Progress = silent,
+    anchor: Weights = None,
 ) -> Optimum:
     """Choose long-only weights from a window of losses.
 
@@ -94,6 +95,8 @@ def optimize(
         The rows in a year, for expected returns. It follows from the dates, or is 252 without.
     progress : callable, optional
         Called during long searches, which stop if it raises.
+    anchor : mapping or array of shape (n_assets,), optional
+        The weights whose risk `keep_risk` keeps, if the current ones have drifted from them.
 
     Returns
     -------
@@ -108,19 +111,21 @@ def optimize(
     (0.2766, 'optimal')
     """
     rule = get_strategy(strategy)
-    check_model(model, df)
+    is_elliptical = check_model(model, df).is_elliptical
     table = model_losses(losses, model)
-    problem = make_problem(table, alpha, constraints, current, tuning, periods)
+    problem = rule.posed(make_problem(table, alpha, constraints, current, tuning, periods))
+    if anchor is not None:
+        problem = replace(problem, anchor=gross_shares(weight_vector(anchor, table.columns)))
     solution = choose_weights(rule, replace(problem, progress=progress), model)
     weights, nu = solution.weights, model_df(table, problem.holdings, model, df)
-    if model in ELLIPTICAL_MODELS and (rule.elliptical or rule.benchmark):
+    if is_elliptical and (rule.elliptical or rule.benchmark):
         value = float(sample_indices(table, alpha, weights, model, nu)[own_index(strategy)])
     else:
         risky, kept = (problem, slice(None)) if rule.benchmark else without_riskless(problem)[:2]
         value = rule.score(risky, weights[kept])
     notes = [*solution.notes, *sample_notes(strategy, alpha, len(table), model)]
     notes += [] if rule.benchmark else problem.constraints.notes(table.columns)
-    if strategy == "dq_expectile" and value < 1e-9 and model not in ELLIPTICAL_MODELS:
+    if strategy == "dq_expectile" and value < 1e-9 and not is_elliptical:
         notes.append(FITTED_ZERO)
     labelled = pd.Series(weights, table.columns, name=strategy)
     return Optimum(
@@ -130,8 +135,8 @@ def optimize(
 
 def model_losses(losses: Losses, model: str) -> pd.DataFrame:
     """The losses that a model type's optimisers work on."""
-    check_model(model, None)
-    return filtered_window(loss_table(losses)) if model == "filtered" else loss_table(losses)
+    is_filtered, table = get_model(model).is_filtered, loss_table(losses)
+    return filtered_window(table) if is_filtered else table
 
 
 def make_problem(
@@ -151,13 +156,13 @@ def make_problem(
     if check_number(periods, "The number of periods in a year") <= 0:
         raise InputError(f"The number of periods in a year is {periods}. Give one such as 252.")
     return Problem(
-        table.to_numpy(),
-        table.columns,
-        check_alpha(alpha, below=0.5),
-        gross_shares(holdings),
-        constraints or Constraints(),
-        tuning or Tuning(),
-        periods,
+        losses=table.to_numpy(),
+        assets=table.columns,
+        alpha=check_alpha(alpha, below=0.5),
+        holdings=gross_shares(holdings),
+        constraints=constraints or Constraints(),
+        tuning=tuning or Tuning(),
+        periods=periods,
     )
 
 
@@ -165,9 +170,9 @@ def choose_weights(rule: Strategy, problem: Problem, model: str) -> Solution:
     """A strategy's weights for all of a problem's assets."""
     if rule.benchmark:
         return rule.solve(problem)
-    risky, kept, weights, notes = riskless.split(problem)
-    is_elliptical = rule.elliptical and model in ELLIPTICAL_MODELS
-    solution = least_dr_sd(risky) if is_elliptical else rule.solve(risky)
+    risky, kept, weights, notes = riskless.split(rule.posed(problem))
+    solve = least_dr_sd if rule.elliptical and get_model(model).is_elliptical else rule.solve
+    solution = solve(risky) if risky.n_assets > 1 else Solution(np.ones(1))
     weights[kept] = (1 - weights.sum()) * solution.weights
     return solution._replace(weights=weights, notes=notes + solution.notes)
 
@@ -181,5 +186,5 @@ def without_riskless(problem: Problem) -> tuple[Problem, np.ndarray | slice, tup
 def sample_notes(strategy: str, alpha: float, n_rows: int, model: str) -> list[str]:
     """Why a strategy has nothing to optimise, if its tail is too short."""
     note = short_sample_note(alpha, n_rows)
-    counts_rows = model not in ELLIPTICAL_MODELS and strategy in ("dq_var", "dq_es")
+    counts_rows = not get_model(model).is_elliptical and strategy in ("dq_var", "dq_es")
     return [note] if note and counts_rows else []

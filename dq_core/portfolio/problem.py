@@ -13,8 +13,9 @@ from dq_core.checks import Floats, check_count, check_number, look_up
 from dq_core.errors import InputError
 from dq_core.measures.registry import MEASURES
 from dq_core.measures.samples import SortedSamples
+from dq_core.portfolio.bands import BANDS
 from dq_core.portfolio.constraints import Constraints
-from dq_core.portfolio.region import Region, highest_return
+from dq_core.portfolio.region import Region
 from dq_core.progress import Progress, silent
 from dq_core.storage import IF_SET
 
@@ -63,6 +64,10 @@ class Problem:
 
     `aside` gives assets that are not optimised their shares of the whole portfolio. Weights and
     holdings are shares of the rest. Long solves call `progress`, which can stop them by raising.
+
+    The risk to keep is that of the `anchor`, or else of the holdings. `was_risky` tells by name
+    how assets were judged before. If the problem `gives_way`, a band that is out of reach moves to
+    the nearest point within it. `allowed` takes the place of the constraints.
     """
 
     losses: Floats
@@ -74,25 +79,28 @@ class Problem:
     periods: float
     aside: Mapping[Any, float] = field(default_factory=dict)
     progress: Progress = silent
+    anchor: Floats | None = None
+    was_risky: Mapping[Any, bool] = field(default_factory=dict)
+    gives_way: bool = False
+    allowed: Region | None = None
 
     def limited(self, **limits: Any) -> Self:
         """The same problem with some constraints changed."""
         return replace(self, constraints=replace(self.constraints, **limits))
 
-    def with_aside(self, chosen: NDArray[np.bool_], weights: Floats) -> Self:
-        """The problem that is left once the `chosen` assets are given their `weights`."""
-        share, fixed = 1 - sum(self.aside.values()), weights[chosen]
-        smaller = replace(
-            self,
-            losses=self.losses[:, ~chosen],
-            assets=self.assets[~chosen],
-            holdings=self.holdings[~chosen] / (1 - fixed.sum()),
-            aside={**self.aside, **dict(zip(self.assets[chosen], share * fixed, strict=True))},
-        )
-        if (turnover := self.constraints.max_turnover) is None:
-            return smaller
-        spent = share * np.abs(fixed - self.holdings[chosen]).sum()
-        return smaller.limited(max_turnover=max(turnover - spent, 0.0))
+    def within(self, region: Region) -> Self:
+        """The same problem over other allowed weights."""
+        return replace(self, allowed=region)
+
+    def only(self, chosen: NDArray[np.bool_], share: float = 1.0) -> Self:
+        """The `chosen` assets alone, which make up a `share` of the portfolio."""
+        losses, holdings = self.losses[:, chosen], self.holdings[chosen] / share
+        return replace(self, losses=losses, assets=self.assets[chosen], holdings=holdings)
+
+    @property
+    def usual_weights(self) -> Floats:
+        """The w⁰ whose risk is kept. A short position counts by its size."""
+        return np.abs(self.holdings if self.anchor is None else self.anchor)
 
     @property
     def n_assets(self) -> int:
@@ -104,14 +112,14 @@ class Problem:
 
     @cached_property
     def region(self) -> Region:
-        returns = None if self.constraints.min_return is None else self.annual_returns
-        return self.constraints.region(self.assets, returns, self.holdings, self.aside)
-
-    @cached_property
-    def best_return(self) -> float:
-        """The highest expected annual return that the other constraints allow."""
+        """The allowed weights, or an error that names the limits in conflict."""
+        if self.allowed is not None:
+            return self.allowed
         region = self.constraints.region(self.assets, None, self.holdings, self.aside)
-        return highest_return(region, self.annual_returns)
+        for limit in BANDS:
+            if band := limit(self):
+                region = band.narrow(region, self.gives_way)
+        return region
 
     @cached_property
     def scale(self) -> float:

@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from dq_core.checks import Floats
 from dq_core.portfolio.optimisers import highs
@@ -17,6 +18,7 @@ class Region:
     """Weights between `lower` and `upper` that sum to 1, with `rows @ w ≤ limits`.
 
     Under a limit on turnover, the purchases that lead from `start` come to `most_bought` at most.
+    `levels` are the rows that are held to one value, from above and from below.
     """
 
     lower: Floats
@@ -25,6 +27,7 @@ class Region:
     limits: Floats
     start: Floats | None = None
     most_bought: float = 0.0
+    levels: tuple[int, ...] = ()
 
     @cached_property
     def is_simplex(self) -> bool:
@@ -75,22 +78,31 @@ class Region:
 
     def with_least_return(self, returns: Floats, least: float) -> Self:
         """This region, less the weights whose expected return is below `least`."""
-        scale = np.abs(returns).max() or 1.0
-        rows = np.vstack([self.rows, -returns / scale])
-        return replace(self, rows=rows, limits=np.append(self.limits, -least / scale))
+        return self.between(returns, least, np.inf)
 
-    def of_first(self, n_assets: int) -> Self:
-        """The region of the first assets as a portfolio of their own. The others must be locked."""
-        locked = self.lower[n_assets:]
-        share = 1 - locked.sum()
+    def between(self, values: Floats, least: float, most: float) -> Self:
+        """The part of this region with least ≤ values·w ≤ most."""
+        scale, ends = np.abs(values).max() or 1.0, np.array([-least, most])
         return replace(
             self,
-            lower=self.lower[:n_assets] / share,
-            upper=np.minimum(self.upper[:n_assets] / share, 1),
-            rows=self.rows[:, :n_assets],
-            limits=(self.limits - self.rows[:, n_assets:] @ locked) / share,
-            start=None if self.start is None else self.start[:n_assets] / share,
-            most_bought=self.most_bought / share,
+            rows=np.vstack([self.rows, np.array([-values, values])[ends < np.inf] / scale]),
+            limits=np.r_[self.limits, ends[ends < np.inf] / scale],
+            levels=(*self.levels, len(self.rows)) if least == most else self.levels,
+        )
+
+    def without(self, chosen: NDArray[np.bool_], weights: Floats) -> Self:
+        """The other assets as a portfolio of their own, once the `chosen` have their `weights`."""
+        fixed, rest = weights[chosen], ~chosen
+        share = 1 - fixed.sum()
+        bought = 0 if self.start is None else np.maximum(fixed - self.start[chosen], 0).sum()
+        return replace(
+            self,
+            lower=self.lower[rest] / share,
+            upper=np.minimum(self.upper[rest] / share, 1),
+            rows=self.rows[:, rest],
+            limits=(self.limits - self.rows[:, chosen] @ fixed) / share,
+            start=None if self.start is None else self.start[rest] / share,
+            most_bought=max(self.most_bought - bought, 0) / share,
         )
 
     def add_to(self, solver: highs.Solver, start: Floats | None = None) -> None:

@@ -1,7 +1,7 @@
 """The table of strategies. The dashboard, the commands and the report all read it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,8 @@ import pandas as pd
 from dq_core.checks import Floats, list_names, look_up
 from dq_core.errors import InputError
 from dq_core.measures.indices import ratio
-from dq_core.measures.registry import ELLIPTICAL_MODELS, INDEX_LABELS
+from dq_core.measures.registry import INDEX_LABELS, get_model
+from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.optimisers import omega, quadratic, quotients, ratios, smoothed, var
 from dq_core.portfolio.optimisers.risk_parity import risk_parity
 from dq_core.portfolio.problem import Problem, Solution, Tuning
@@ -22,6 +23,7 @@ class Strategy:
     An `elliptical` strategy takes the elliptical optimum under a normal or t model. A `benchmark`
     ignores constraints and keeps riskless assets. One that is not `rebalanced` buys only once.
     `settle` makes the choices that no constraint affects, so that related problems can share them.
+    One that `keeps_risk` does so whatever the constraints say. `about` is a line for help texts.
     """
 
     label: str
@@ -32,6 +34,17 @@ class Strategy:
     benchmark: bool = False
     rebalanced: bool = True
     settle: Callable[[Problem], Problem] = lambda problem: problem
+    keeps_risk: bool = False
+    about: str = ""
+
+    def keeps_risk_under(self, constraints: Constraints) -> bool:
+        """Whether the weights depend on the risk of the user's holdings."""
+        return self.keeps_risk or (constraints.keep_risk and not self.benchmark)
+
+    def posed(self, problem: Problem) -> Problem:
+        """The problem with the strategy's own limits added."""
+        is_missing = self.keeps_risk and not problem.constraints.keep_risk
+        return problem.limited(keep_risk=True) if is_missing else problem
 
 
 def _dq(measure: str) -> Callable[[Problem, Floats], float]:
@@ -69,48 +82,86 @@ def check_long(weights: Floats, assets: pd.Index) -> None:
         )
 
 
-def _index(
-    label: str, solve: Callable[[Problem], Solution], score: Callable[[Problem, Floats], float]
-) -> Strategy:
-    return Strategy(label, solve, label, score, elliptical=True)
+def _least(index: str, label: str, solve: Callable[[Problem], Solution], about: str) -> Strategy:
+    """The strategy that minimises an index, such as "dq_es"."""
+    kind, measure = index.split("_")
+    score = _dq(measure) if kind == "dq" else _dr_sd if measure == "sd" else _dr(measure)
+    return Strategy(label, solve, INDEX_LABELS[index], score, elliptical=True, about=about)
 
+
+def _by_variance(label: str, solve: Callable[[Problem], Solution], about: str) -> Strategy:
+    return Strategy(label, solve, "Annual volatility", _volatility, about=about)
+
+
+def _fixed(label: str, solve: Callable[[Problem], Solution], about: str) -> Strategy:
+    return Strategy(label, solve, "DQ on expectiles", _dq("expectile"), benchmark=True, about=about)
+
+
+_SMOOTHED = replace(
+    _least(
+        "dq_expectile",
+        "Smoothed mix",
+        smoothed.least_dq_smoothed,
+        "The least DQ on expectiles once each loss is blurred, so as not to fit the few worst.",
+    ),
+    settle=smoothed.settled,
+)
 
 STRATEGIES = {
-    "dq_expectile": _index("DQ on expectiles", quotients.least_dq_expectile, _dq("expectile")),
-    "dq_var": _index("DQ on VaR", var.least_dq_var, _dq("var")),
-    "dq_es": _index("DQ on ES", quotients.least_dq_es, _dq("es")),
-    "omega": Strategy("Omega", omega.greatest_omega, "Omega ratio", omega.omega),
-    "dr_sd": _index("DR on standard deviation", quadratic.least_dr_sd, _dr_sd),
-    "dr_es": _index("DR on ES", ratios.least_dr_es, _dr("es")),
-    "dr_expectile": _index("DR on expectiles", ratios.least_dr_expectile, _dr("expectile")),
-    "dr_var": _index("DR on VaR", ratios.least_dr_var, _dr("var")),
-    "markowitz": Strategy("Markowitz", quadratic.markowitz, "Annual volatility", _volatility),
-    "equal_weight": Strategy(
-        "Equal weight", _equal, "DQ on expectiles", _dq("expectile"), benchmark=True
+    "dq_expectile": _least(
+        "dq_expectile",
+        "Papers' optimum",
+        quotients.least_dq_expectile,
+        "The least DQ on expectiles in the window, as in the DQ papers.",
     ),
-    "buy_and_hold": Strategy(
-        "Buy and hold",
-        _equal,
-        "DQ on expectiles",
-        _dq("expectile"),
-        benchmark=True,
+    "dq_var": _least(
+        "dq_var", "Papers' VaR optimum", var.least_dq_var, "The least DQ on VaR in the window."
+    ),
+    "dq_es": _least(
+        "dq_es", "Papers' ES optimum", quotients.least_dq_es, "The least DQ on ES in the window."
+    ),
+    "omega": Strategy(
+        "Omega mix",
+        omega.greatest_omega,
+        "Omega ratio",
+        omega.omega,
+        about="The most gain above a threshold for each unit of shortfall below it.",
+    ),
+    "dr_sd": _least(
+        "dr_sd", "Low-DR mix", quadratic.least_dr_sd, "The least DR on standard deviation."
+    ),
+    "dr_es": _least("dr_es", "Low-DR ES mix", ratios.least_dr_es, "The least DR on ES."),
+    "dr_expectile": _least(
+        "dr_expectile",
+        "Low-DR expectile mix",
+        ratios.least_dr_expectile,
+        "The least DR on expectiles.",
+    ),
+    "dr_var": _least(
+        "dr_var", "Low-DR VaR mix", ratios.least_dr_var, "A low DR on VaR, by a random search."
+    ),
+    "markowitz": _by_variance(
+        "Markowitz mix", quadratic.markowitz, "The least volatility that reaches a target return."
+    ),
+    "equal_weight": _fixed("Equal weight", _equal, "The same share in every asset, each time."),
+    "buy_and_hold": replace(
+        _fixed("Buy and hold", _equal, "Equal shares, bought once and left to drift."),
         rebalanced=False,
     ),
-    "dq_smoothed": Strategy(
-        "Smoothed DQ (DQ Lab's own)",
-        smoothed.least_dq_smoothed,
-        "DQ on expectiles",
-        _dq("expectile"),
-        elliptical=True,
-        settle=smoothed.settled,
+    "dq_smoothed": _SMOOTHED,
+    "dq_same_risk": replace(
+        _SMOOTHED,
+        label="Same-risk mix",
+        keeps_risk=True,
+        about="The smoothed mix, among weights that take as much risk as your holdings do.",
     ),
-    "risk_parity": Strategy("Risk parity", risk_parity, "Annual volatility", _volatility),
-    "min_variance": Strategy(
-        "Least variance", quadratic.least_variance, "Annual volatility", _volatility
+    "risk_parity": _by_variance(
+        "Risk parity", risk_parity, "Every holding adds the same to the portfolio's variance."
     ),
-    "holdings": Strategy(
-        "Your holdings", _unchanged, "DQ on expectiles", _dq("expectile"), benchmark=True
+    "min_variance": _by_variance(
+        "Calmest mix", quadratic.least_variance, "The least volatility, whatever the return."
     ),
+    "holdings": _fixed("Your holdings", _unchanged, "Your own weights, restored each time."),
 }
 
 
@@ -127,7 +178,7 @@ def own_index(name: str) -> str:
 def strategy_label(name: str, tuning: Tuning | None = None, model: str = "empirical") -> str:
     """A strategy's name on screen, which says so if its weights may not be the best."""
     label = get_strategy(name).label
-    if model in ELLIPTICAL_MODELS:
+    if get_model(model).is_elliptical:
         return label
     if name == "dq_var" and (tuning or Tuning()).var_method == "fast":
         return f"{label} (fast search)"

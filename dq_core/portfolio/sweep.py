@@ -79,11 +79,8 @@ def sweep(
     start = (
         check_day(plan.start, "The start") if plan.start else _common_start(prices, plan, windows)
     )
-    # Holdings matter to one strategy only, and must not keep the others' cells from being reused.
-    own = {"holdings": plan.holdings}
     tasks = {
-        cell: (cell.strategy, replace(plans[cell], start=start, holdings=own.get(cell.strategy)))
-        for cell in grid
+        cell: (cell.strategy, _needed(cell, replace(plans[cell], start=start))) for cell in grid
     }
     saved = CellStore(store, prices, _revision(prices, plan))
     results = {cell: found for cell in grid if (found := saved.load(*tasks[cell]))}
@@ -110,6 +107,12 @@ def sweep(
         if cell in results and results[cell].notes
     ]
     return Sweep(cells.assign(error=[errors.get(c, "") for c in grid]), start, n_resumed, notes)
+
+
+def _needed(cell: Cell, plan: Plan) -> Plan:
+    """Holdings matter to few strategies, and must not keep the others' cells from being reused."""
+    keeps_risk = get_strategy(cell.strategy).keeps_risk_under(plan.constraints)
+    return plan if keeps_risk or cell.strategy == "holdings" else replace(plan, holdings=None)
 
 
 def _revision(prices: pd.DataFrame, plan: Plan) -> int:

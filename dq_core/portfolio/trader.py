@@ -1,17 +1,27 @@
 """What a strategy does at one rebalance, given what it holds and what can be traded."""
 
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
 from dq_core.checks import Floats, by_position, gross_shares, list_names, weight_vector
 from dq_core.errors import DQError, InputError
 from dq_core.measures.filtered import standardised
+from dq_core.measures.registry import get_model
+from dq_core.portfolio import riskless
+from dq_core.portfolio.easing import choose_within_reach, without_strategy
 from dq_core.portfolio.market import Market
-from dq_core.portfolio.optimize import choose_weights, sample_notes
+from dq_core.portfolio.optimize import sample_notes
 from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.problem import Problem, Solution
 from dq_core.portfolio.strategies import check_long, get_strategy
 from dq_core.progress import Progress
+
+# The status of a rebalance at which the strategy found no weights.
+FAILED = "failed"
 
 
 class Trader:
@@ -22,6 +32,10 @@ class Trader:
         self._market, self._plan = market, plan
         self._wanted: Floats | None = None
         self._bounded: dict[int, str] = {}
+        self._was_risky: Mapping[Any, bool] = {}
+        self._anchor: Floats | None = None
+        if self._rule.keeps_risk_under(plan.constraints):
+            self._anchor = np.abs(gross_shares(weight_vector(plan.holdings, market.assets)))
         if strategy == "holdings":
             self._wanted = gross_shares(weight_vector(plan.holdings, market.assets))
             check_long(self._wanted, market.assets)
@@ -60,14 +74,18 @@ class Trader:
             if self._wanted is not None:
                 return Solution(frozen + (1 - frozen.sum()) * self._own_weights(row, self._wanted))
             problem = self._problem(row, assets, losses, kept, frozen, progress)
-            if (limit := problem.constraints.max_turnover) is not None:
-                # The first purchase is no turnover. Sales that the window forces are.
-                forced = np.abs(kept - held).sum() + kept.sum() - frozen.sum() - kept[assets].sum()
-                problem = problem.limited(max_turnover=None if is_first else max(limit - forced, 0))
-            solution = choose_weights(self._rule, problem, self._plan.model)
         except DQError as error:
-            outcome = "equal weights were bought" if is_first else "the holdings were kept"
-            return Solution(kept, notes=(f"No weights were found, so {outcome}. {error}",))
+            return _failure(kept, error, is_first)
+        if (limit := problem.constraints.max_turnover) is not None:
+            # The first purchase is no turnover. Sales that the window forces are.
+            forced = np.abs(kept - held).sum() + kept.sum() - frozen.sum() - kept[assets].sum()
+            problem = problem.limited(max_turnover=None if is_first else max(limit - forced, 0))
+        try:
+            solution = choose_within_reach(self._rule, problem, self._plan.model)
+        except DQError as error:
+            if (mended := without_strategy(problem)) is None:
+                return _failure(kept, error, is_first)
+            solution = _failure(mended, error, is_first, ", and moved towards the other limits")
         weights, notes = frozen.copy(), list(solution.notes)
         weights[assets] = (1 - frozen.sum()) * solution.weights
         if solution.gap:
@@ -94,21 +112,31 @@ class Trader:
         market, plan = self._market, self._plan
         if len(assets) < (1 if self._rule.benchmark else 2):
             raise InputError("Fewer than two assets can be traded and have a full window.")
-        if plan.model == "filtered" and not self._rule.benchmark:
+        if get_model(plan.model).is_filtered and not self._rule.benchmark:
             shocks, volatility = standardised(market.history(row, assets), plan.window)
             losses = shocks[-plan.window :] * volatility[-1]
         fixed = sorted({*np.flatnonzero(frozen).tolist(), *self._bounded} - {*assets.tolist()})
-        return Problem(
-            losses,
-            market.assets if len(assets) == len(kept) else market.assets[assets],
-            plan.alpha,
-            kept[assets] / (1 - frozen.sum()),
-            plan.constraints,
-            plan.tuning,
-            market.window_periods(row, assets),
-            {market.assets[asset]: float(frozen[asset]) for asset in fixed},
-            progress,
+        problem = Problem(
+            losses=losses,
+            assets=market.assets if len(assets) == len(kept) else market.assets[assets],
+            alpha=plan.alpha,
+            holdings=kept[assets] / (1 - frozen.sum()),
+            constraints=plan.constraints,
+            tuning=plan.tuning,
+            periods=market.window_periods(row, assets),
+            aside={market.assets[asset]: float(frozen[asset]) for asset in fixed},
+            progress=progress,
+            was_risky=self._was_risky,
         )
+        if self._rule.benchmark:
+            return problem
+        if self._anchor is not None:
+            if not self._anchor[assets].any():
+                raise InputError("None of the holdings has a full window, to measure their risk.")
+            problem = replace(problem, anchor=gross_shares(self._anchor[assets]))
+        problem = riskless.judged(self._rule.posed(problem))
+        self._was_risky = problem.was_risky
+        return problem
 
     def _after_forced_sales(self, row: int, held: Floats, frozen: Floats) -> Floats:
         """The holdings less what has no prices any more, with the proceeds spread pro rata."""
@@ -127,3 +155,8 @@ class Trader:
         ]
         cause = "as it cannot be traded or has no full window"
         return [f"{list_names(unmet)} is outside its bounds, {cause}."] if unmet else []
+
+
+def _failure(weights: Floats, error: DQError, is_first: bool, how: str = "") -> Solution:
+    outcome = "equal weights were bought" if is_first else "the holdings were kept"
+    return Solution(weights, FAILED, notes=(f"No weights were found, so {outcome}{how}. {error}",))

@@ -1,5 +1,6 @@
 """One strategy through time: choose, trade, drift, and note whatever was out of the ordinary."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from dq_core.measures.registry import MEASURES
 from dq_core.measures.samples import SortedSamples
 from dq_core.portfolio.market import Market
 from dq_core.portfolio.plan import Plan
-from dq_core.portfolio.trader import Trader
+from dq_core.portfolio.trader import FAILED, Trader
 from dq_core.progress import Progress, silent, within
 from dq_core.timeline import periods_per_year
 
@@ -49,6 +50,7 @@ def run_strategy(
     held, members = np.zeros(len(market.assets)), np.zeros(0, dtype=np.intp)
     days = list(market.dates[rows].strftime("%Y-%m-%d"))
     chosen, tied, market_notes, notes = [], [], list(market.notes), trader.opening_notes(days[0])
+    said: dict[str, list[str]] = defaultdict(list)
     for number, (row, stop) in enumerate(zip(rows, [*rows[1:], len(wealth) - 1], strict=True)):
         day, halted = days[number], market.status.halted[row]
         progress(number, len(rows), day)
@@ -60,7 +62,11 @@ def run_strategy(
         solution = trader.decide(
             row, assets, losses, held, within(progress, number, len(rows), day)
         )
-        notes += [f"{day}: {text}" for text in solution.notes]
+        for text in solution.notes:
+            if solution.status == FAILED:
+                notes.append(f"{day}: {text}")
+            else:
+                said[text].append(day)
         target = solution.weights
         if number:
             turnover[number] = np.abs(target - held).sum()
@@ -90,9 +96,19 @@ def run_strategy(
         pd.DataFrame(record | _quotients(market, weights, plan.alpha), dates),
         periods_per_year(market.dates[rows[0] :]),
         market_notes + _final_notes(market, members),
-        notes,
+        sorted(notes + [_once(*each) for each in said.items()], key=_date_of),
         market.window_periods(row, assets),
     )
+
+
+def _once(text: str, days: list[str]) -> str:
+    again = f" So it was at {len(days):,} rebalances, up to {days[-1]}." if days[1:] else ""
+    return f"{days[0]}: {text}{again}"
+
+
+def _date_of(note: str) -> str:
+    """What holds for the whole run has no date, and comes first."""
+    return note[:10] if note[:1].isdigit() else ""
 
 
 def _changes(market: Market, row: int, before: np.ndarray, now: np.ndarray) -> list[str]:

@@ -19,4 +19,7 @@ def cvxpy_limits(limits, losses, v, t, current=None):
         ]
     if limits.max_turnover is not None:
         rows.append(cp.norm1(v - current * t) <= limits.max_turnover * t)
+    if limits.keep_risk:
+        sizes = losses.std().to_numpy() / losses.std().max()
+        rows.append(sizes @ v == sizes @ current * t)
     return rows

@@ -150,6 +150,7 @@ def test_constraints_hold_values_are_recomputed_and_weights_repeat(window, strat
     others = {
         "omega": dq.omega_ratio(-pooled, -window.mean().mean()),
         "dq_smoothed": dq.diversification_quotient(window, weights=weights),
+        "dq_same_risk": dq.diversification_quotient(window, weights=weights),
         **dict.fromkeys(["markowitz", "min_variance", "risk_parity"], pooled.std() * 252**0.5),
     }
     assert found.value == pytest.approx(
@@ -264,14 +265,14 @@ def test_default_scenarios_full_of_ties(strategy):
 @pytest.mark.parametrize(
     ("limits", "message"),
     [
-        ({"max_weight": 0.1}, "8 stocks capped at 10% cannot sum to 100%"),
-        ({"min_weight": 0.2}, "8 stocks of at least 20% each"),
+        ({"max_weight": 0.1}, "8 assets capped at 10% cannot sum to 100%"),
+        ({"min_weight": 0.2}, "8 assets of at least 20% each"),
         ({"min_weight": 0.3, "max_weight": 0.2}, "above the greatest"),
         ({"max_weight": 10}, "share from 0 to 1"),
         ({"groups": SECTORS, "group_caps": 0.1}, "room for only 60%"),
         (
             {"groups": SECTORS, "group_caps": {"Technology": 0.1}, "min_weight": 0.1},
-            "2 stocks in Technology need",
+            "2 assets in Technology need",
         ),
         ({"groups": SECTORS, "group_caps": {"Toys": 0.1}}, "Toys is capped, but no asset"),
         ({"min_return": 5}, "No allowed portfolio expects 500.0%"),

@@ -6,7 +6,7 @@ from dq_core.checks import Floats
 from dq_core.portfolio.optimisers import highs, linear
 from dq_core.portfolio.optimisers.least_squares import least_squares
 from dq_core.portfolio.problem import Problem, Solution
-from dq_core.portfolio.region import Region
+from dq_core.portfolio.region import Region, highest_return
 
 
 def least_dr_sd(problem: Problem) -> Solution:
@@ -21,12 +21,11 @@ def least_variance(problem: Problem) -> Solution:
 
 def markowitz(problem: Problem) -> Solution:
     """The least variance whose expected return reaches the target, or the highest there is."""
-    least, target = problem.constraints.min_return, problem.tuning.target_return
-    wanted = target if least is None else max(target, least)
-    _ = problem.region  # names any conflict among the user's own constraints
-    best = problem.best_return
-    solution = least_variance(problem.limited(min_return=min(wanted, best)))
-    if best >= wanted:
+    target, returns = problem.tuning.target_return, problem.annual_returns
+    best = highest_return(problem.region, returns)
+    reached = problem.region.with_least_return(returns, min(target, best))
+    solution = least_variance(problem.within(reached))
+    if best >= target:
         return solution
     note = f"A return of {target:.1%} a year is out of reach, so the highest, {best:.1%}, was used."
     return solution._replace(notes=(note,))

@@ -58,43 +58,45 @@ def least_dr_expectile(problem: Problem) -> Solution:
 
 
 def least_dr_var(problem: Problem) -> Solution:
-    """No exact method is known. Move weight between random pairs, and keep what helps."""
+    """No exact method is known. Move weight between random assets, and keep what helps."""
     _positive_risks(problem, "var")
-    generator, n_assets = np.random.default_rng(problem.tuning.seed), problem.n_assets
+    generator = np.random.default_rng(problem.tuning.seed)
     starts = [linear.nearest(problem), least_dr_sd(problem).weights]
     trials = np.array([each for each in starts if each is not None])
     best, region = trials[diversification_ratio(problem, trials, "var").argmin()], problem.region
-    losses, risks = np.ascontiguousarray(problem.losses.T), problem.own_risks("var")
     for step in np.geomspace(0.5, 0.02, _ROUNDS):
-        up, down = (
-            generator.integers(n_assets, size=_TRIALS),
-            generator.choice(n_assets, _TRIALS, p=best),
-        )
+        moves = _random_moves(region, best, generator)
         wanted = step * generator.random(_TRIALS) * best.max()
-        # The first trial is to stay put.
-        up, down = np.r_[0, up], np.r_[0, down]
-        lengths = np.minimum(_reach(region, best, up, down), np.r_[0, wanted]) * (up != down)
-        pooled = SortedSamples((best @ losses + lengths[:, None] * (losses[up] - losses[down])).T)
-        found = ratio(
-            MEASURES["var"].risk(pooled, problem.alpha),
-            best @ risks + lengths * (risks[up] - risks[down]),
-        )
-        trials, each = np.tile(best, (len(up), 1)), np.arange(len(up))
-        trials[each, up] += lengths
-        trials[each, down] -= lengths
-        best = np.maximum(
-            trials[np.where(region.overspent(trials) > SLACK, np.inf, found).argmin()], 0
-        )
+        trials = best + np.minimum(_reach(region, best, moves), wanted)[:, None] * moves
+        trials = np.vstack([best, trials[region.overspent(trials) <= SLACK]])
+        best = np.maximum(trials[diversification_ratio(problem, trials, "var").argmin()], 0)
     return Solution(best, "approximate")
 
 
-def _reach(region: Region, weights: Floats, up: np.ndarray, down: np.ndarray) -> Floats:
-    """How much can move from each asset in `down` to its partner in `up`."""
-    use = region.rows[:, up] - region.rows[:, down]
-    room = (region.limits - region.rows @ weights)[:, None]
-    by_rows = np.where(use > 0, room / np.where(use > 0, use, 1), 1).min(axis=0, initial=1)
-    by_bounds = np.minimum((region.upper - weights)[up], (weights - region.lower)[down])
-    return np.asarray(np.maximum(np.minimum(by_rows, by_bounds), 0))
+def _random_moves(region: Region, weights: Floats, generator: np.random.Generator) -> Floats:
+    """Trades from a held asset to any other. Each level to hold takes one more asset to mend it."""
+    n_assets, each = len(weights), np.arange(_TRIALS)
+    moves = np.zeros((_TRIALS, n_assets))
+    moves[each, generator.integers(n_assets, size=_TRIALS)] += 1
+    moves[each, generator.choice(n_assets, _TRIALS, p=weights)] -= 1
+    if not region.levels:
+        return moves
+    is_used = moves != 0
+    for _ in region.levels:
+        is_used[each, generator.choice(n_assets, _TRIALS, p=(weights + 1 / n_assets) / 2)] = True
+    sums = np.vstack([np.ones(n_assets), region.rows[list(region.levels)]]) * is_used[:, None]
+    moves -= (np.linalg.pinv(sums) @ (sums @ moves[..., None]))[..., 0]
+    return np.asarray(moves * (np.abs(moves) > SLACK))
+
+
+def _reach(region: Region, weights: Floats, moves: Floats) -> Floats:
+    """How many times each of the `moves` fits into the region, up to once."""
+    use = np.hstack([moves @ region.rows.T, moves, -moves])
+    room = np.r_[
+        region.limits - region.rows @ weights, region.upper - weights, weights - region.lower
+    ]
+    fits = np.divide(room, use, out=np.ones_like(use), where=use > 1e-12)
+    return np.asarray(np.maximum(fits.min(axis=1), 0))
 
 
 def _rough(problem: Problem) -> Floats | None:
