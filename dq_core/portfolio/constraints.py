@@ -8,13 +8,13 @@ import numpy as np
 import pandas as pd
 
 from dq_core.checks import Floats, by_position, check_number, list_names
+from dq_core.declared import check_settings, setting
 from dq_core.errors import InputError
 from dq_core.names import match_names, match_notes
 from dq_core.portfolio.bands import return_band
 from dq_core.portfolio.conflicts import Limits, exact_percent
 from dq_core.portfolio.region import SLACK, Region
 from dq_core.portfolio.region import highest_return as highest_return
-from dq_core.storage import IF_SET
 
 
 @dataclass(frozen=True)
@@ -47,17 +47,32 @@ class Constraints:
     [0.3, 0.5, 0.5]
     """
 
-    min_weight: float = 0.0
-    max_weight: float = 1.0
+    min_weight: float = setting(0.0, "The least weight", is_share=True, least=0, most=1, step=1)
+    max_weight: float = setting(1.0, "The greatest weight", is_share=True, least=0, most=1, step=5)
     groups: Mapping[str, str] = field(default_factory=dict)
     group_caps: Mapping[str, float] | float | None = None
-    min_return: float | None = None
-    max_turnover: float | None = field(default=None, metadata=IF_SET)
-    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict, metadata=IF_SET)
-    group_floors: Mapping[str, float] | float | None = field(default=None, metadata=IF_SET)
-    keep_risk: bool = field(default=False, metadata={"exclude_if": lambda value: not value})
+    min_return: float | None = setting(
+        None, "The least expected return", is_share=True, unit="a year", step=1
+    )
+    max_turnover: float | None = setting(
+        None,
+        "The greatest turnover",
+        "Purchases plus sales, at each rebalance. Moving 10% of the portfolio makes 20%.",
+        is_share=True,
+        least=0,
+        most=2,
+        step=5,
+    )
+    bounds: Mapping[str, tuple[float, float]] = field(default_factory=dict)
+    group_floors: Mapping[str, float] | float | None = None
+    keep_risk: bool = setting(
+        False,
+        "Keep my risk in every strategy",
+        "The weights times the volatilities add up to what they do now.",
+    )
 
     def __post_init__(self) -> None:
+        check_settings(self)
         self._as_dictionaries()
         caps, floors = self.caps(), self.floors()
         if not self.groups and (self.group_caps is not None or self.group_floors is not None):
@@ -73,16 +88,6 @@ class Constraints:
                     f"{list_names(unknown)} {verb}, but no asset is in it. "
                     f"The groups are {list_names(sorted(set(map(str, self.groups.values()))), 20)}."
                 )
-        if self.keep_risk not in (True, False):
-            raise InputError(f"keep_risk is {self.keep_risk!r}. Give True or False.")
-        if self.min_return is not None:
-            check_number(self.min_return, "The least expected return")
-        turnover = self.max_turnover
-        if turnover is not None and not 0 <= check_number(turnover, "The greatest turnover") <= 2:
-            raise InputError(
-                f"The greatest turnover is {turnover:g}. Give purchases plus sales as a share "
-                "from 0 to 2, such as 0.2."
-            )
 
     def caps(self) -> dict[str, float]:
         """The cap of each capped group."""

@@ -3,14 +3,15 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from dq_core.checks import check_alpha, check_count, check_number, look_up
+from dq_core.checks import check_alpha
 from dq_core.data.price_data import Day, check_period
-from dq_core.errors import InputError
-from dq_core.measures.registry import check_model
+from dq_core.declared import check_settings, setting
+from dq_core.measures.registry import MODELS
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.problem import Tuning
 
 REBALANCING = {"weekly": "W", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
+_REBALANCING_LABELS = {name: name.capitalize() for name in REBALANCING}
 CONVENTIONS = {"compound": "Compound", "papers": "As in the DQ papers"}
 
 
@@ -18,27 +19,53 @@ CONVENTIONS = {"compound": "Compound", "papers": "As in the DQ papers"}
 class Plan:
     """See `backtest` for the meaning of each setting."""
 
-    alpha: float = 0.05
-    window: int = 500
-    start: Day | None = None
+    alpha: float = setting(0.05, "The small tail level α", topic="Measure")
+    window: int = setting(500, "The window", unit="observations", least=2, topic="Measure")
+    start: Day | None = setting(
+        None, "The start", "If not given, as early as the window allows.", topic="Backtest"
+    )
     end: Day | None = None
-    rebalance: str = "monthly"
-    cost_bps: float = 0.0
-    risk_free: float = 0.0
-    convention: str = "compound"
-    model: str = "empirical"
+    rebalance: str = setting(
+        "monthly",
+        "The rebalancing frequency",
+        label="Rebalance",
+        choices=_REBALANCING_LABELS,
+        topic="Backtest",
+    )
+    cost_bps: float = setting(
+        0.0,
+        "The trading cost",
+        "Charged on purchases and on sales. 100 basis points are 1%.",
+        unit="basis points",
+        least=0,
+        most=1000,
+        step=5,
+        link_key="cost",
+        topic="Backtest",
+    )
+    risk_free: float = setting(
+        0.0,
+        "The risk-free rate",
+        is_share=True,
+        unit="a year",
+        least=-0.2,
+        most=1,
+        step=0.25,
+        topic="Backtest",
+    )
+    convention: str = setting(
+        "compound",
+        "The convention for return and volatility",
+        label="Return and volatility",
+        choices=CONVENTIONS,
+        topic="Backtest",
+    )
+    model: str = setting("empirical", "The model type", choices=MODELS, topic="Measure")
     constraints: Constraints = field(default_factory=Constraints)
     tuning: Tuning = field(default_factory=Tuning)
     holdings: Mapping[str, float] | None = None
 
     def __post_init__(self) -> None:
         check_alpha(self.alpha, below=0.5)
-        check_count(self.window, "The window", least=2)
+        check_settings(self)
         check_period(self.start, self.end)
-        look_up(REBALANCING, self.rebalance, "rebalancing frequency")
-        look_up(CONVENTIONS, self.convention, "convention")
-        check_model(self.model, None)
-        if not 0 <= check_number(self.cost_bps, "The cost") <= 1000:
-            raise InputError(f"The cost is {self.cost_bps:g} basis points. Give 0 to 1,000.")
-        if not -0.2 <= check_number(self.risk_free, "The risk-free rate") <= 1:
-            raise InputError(f"The risk-free rate is {self.risk_free:g}. Give 0.02 for 2% a year.")

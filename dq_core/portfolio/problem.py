@@ -9,15 +9,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from dq_core.checks import Floats, check_count, check_number, look_up
-from dq_core.errors import InputError
+from dq_core.checks import Floats
+from dq_core.declared import check_settings, setting
 from dq_core.measures.registry import MEASURES
 from dq_core.measures.samples import SortedSamples
 from dq_core.portfolio.bands import BANDS
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.region import Region
 from dq_core.progress import Progress, silent
-from dq_core.storage import IF_SET
 
 EXPECTILE_METHODS = {"lp": "Linear programme", "gradient": "Projected gradient descent"}
 VAR_METHODS = {"fast": "Fast search", "exact": "Exact integer programme"}
@@ -34,28 +33,55 @@ class Tuning:
     `smoothing` fixes the h of smoothed DQ, which is otherwise chosen from each window.
     """
 
-    expectile_method: str = "lp"
-    var_method: str = "fast"
-    node_limit: int = 2_000
-    omega_scale: float = 1.0
-    omega_threshold: float | None = None
-    target_return: float = 0.1
-    seed: int = 0
-    smoothing: float | None = field(default=None, metadata=IF_SET)
+    expectile_method: str = setting(
+        "lp",
+        "The method for DQ on expectiles",
+        label="DQ on expectiles by",
+        choices=EXPECTILE_METHODS,
+    )
+    var_method: str = setting(
+        "fast",
+        "The method for DQ on VaR",
+        "The exact method can take many seconds for each window.",
+        label="DQ on VaR by",
+        choices=VAR_METHODS,
+    )
+    node_limit: int = setting(
+        2_000,
+        "The node limit",
+        "The exact search stops after this many branches, and reports how far off it may be.",
+        least=1,
+        most_in_link=100_000,
+        step=500,
+    )
+    omega_scale: float = setting(
+        1.0,
+        "Omega's threshold",
+        "In multiples of the equal-weight portfolio's mean return in the window.",
+        step=0.5,
+    )
+    omega_threshold: float | None = setting(
+        None,
+        "Omega's fixed threshold",
+        label="Or a fixed threshold",
+        is_share=True,
+        unit="a period",
+        step=0.01,
+    )
+    target_return: float = setting(0.1, "Markowitz's target", is_share=True, unit="a year", step=1)
+    seed: int = setting(0, "The seed of the search for DR on VaR", least=0)
+    smoothing: float | None = setting(
+        None,
+        "The smoothing h",
+        "How much smoothed DQ blurs each row, in standard deviations of the portfolio.",
+        if_empty="Chosen in each window",
+        least=1e-4,
+        most=10,
+        step=0.1,
+    )
 
     def __post_init__(self) -> None:
-        look_up(EXPECTILE_METHODS, self.expectile_method, "method for DQ on expectiles")
-        look_up(VAR_METHODS, self.var_method, "method for DQ on VaR")
-        check_count(self.node_limit, "The node limit")
-        check_count(self.seed, "The seed", least=0)
-        check_number(self.omega_scale, "Omega's threshold multiple")
-        check_number(self.omega_threshold or 0, "Omega's threshold")
-        check_number(self.target_return, "The target return")
-        h = self.smoothing
-        if h is not None and not 1e-4 <= check_number(h, "The smoothing") <= 10:
-            raise InputError(
-                f"The smoothing is {h:g}. Give 0.0001 to 10, such as 1, or leave it out."
-            )
+        check_settings(self)
 
 
 @dataclass(frozen=True)
