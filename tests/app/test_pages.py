@@ -77,7 +77,7 @@ def test_extreme_data_settings_give_a_result_or_a_message(view, extreme):
         ("overview=trend&unit=weights&sizes=XOM:0", "All weights are zero"),
         ("overview=trend&alpha=abc", "“alpha” was “abc”, which is not a number"),
         ("overview=trend&alpha=0.001", "lack of data"),
-        ("optimise=proposal&max_weight=10", "5 stocks capped at 10% cannot sum to 100%"),
+        ("optimise=proposal&max_weight=10", "5 assets capped at 10% cannot sum to 100%"),
         ("elliptical=curves&n=5&r=-0.5", "from -0.25 to 1"),
         ("elliptical=curves&nu=1", "has no mean"),
         ("bounds=margins&sd=900&points=500", "Choose one from"),
