@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import warnings
+
 import numpy as np
 import pandas as pd
 
@@ -13,6 +15,9 @@ from dq_core.timeline import dates_of, in_date_order
 from dq_core.timeline import period_name as period_name
 from dq_core.timeline import periods_per_year as periods_per_year
 
+# The key, in a table's `attrs`, of the assets whose 0 is known to be a total loss.
+_FAILED = "failed"
+
 
 def price_table(prices: Losses, zeros_are_gaps: bool = False) -> pd.DataFrame:
     """Return prices as floats in date order: positive, NaN for a gap, or 0 after a total loss."""
@@ -23,6 +28,7 @@ def price_table(prices: Losses, zeros_are_gaps: bool = False) -> pd.DataFrame:
             f"The prices are not a table of numbers ({error}). "
             "Give a column per asset, with the dates in the index."
         ) from error
+    table.attrs = getattr(prices, "attrs", {})
     table = in_date_order(table, "prices")
     if (dates := dates_of(table.index)) is not None:
         if not table.index.is_unique:
@@ -32,7 +38,10 @@ def price_table(prices: Losses, zeros_are_gaps: bool = False) -> pd.DataFrame:
     values = table.to_numpy()
     bad = (values < 0) | np.isinf(values)
     if not zeros_are_gaps and (values == 0).any():
-        bad |= (values == 0) & ~worthless(table).to_numpy()
+        table, doubts = without_last_zeros(table)
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=3)
+        bad |= ((table == 0) & ~worthless(table)).to_numpy()
     if bad.any():
         row, column = np.argwhere(bad)[0]
         raise InputError(
@@ -44,7 +53,44 @@ def price_table(prices: Losses, zeros_are_gaps: bool = False) -> pd.DataFrame:
 
 
 def worthless(prices: pd.DataFrame) -> pd.DataFrame:
-    """Where a price has gone to 0, never to be positive again."""
+    """Where a price has gone to 0, never to be positive again.
+
+    A 0 in the last row alone does not count: that is how sources show a price that is not in yet.
+    """
+    failed = _zero_for_good(prices)
+    last_row = np.flatnonzero(prices.notna().any(axis=1)).max(initial=0)
+    is_known = prices.columns.isin(prices.attrs.get(_FAILED, ()))
+    return failed & (failed.to_numpy()[:last_row].any(axis=0) | is_known)
+
+
+def with_failures(prices: pd.DataFrame, known: pd.DataFrame | None = None) -> pd.DataFrame:
+    """`prices`, marked so that a total loss stays one when the rows after it are cut off.
+
+    The losses are those that `known`, a longer history, shows. Without it, every final 0 is one.
+    """
+    if not prices.eq(0).any(axis=None):
+        return prices
+    failed = _zero_for_good(prices) if known is None else worthless(known)
+    marked = prices.copy(deep=False)
+    marked.attrs[_FAILED] = tuple(failed.columns[failed.any()])
+    return marked
+
+
+def without_last_zeros(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """`prices` with a gap for each 0 in the last row alone, and a warning if there was any."""
+    if not prices.eq(0).any(axis=None):
+        return prices, []
+    doubted = _zero_for_good(prices) & ~worthless(prices)
+    if not doubted.any(axis=None):
+        return prices, []
+    return prices.mask(doubted), [
+        f"{list_names(prices.columns[doubted.any()])}: a price of 0 in the last row alone was "
+        f"treated as missing ({row_name(doubted.any(axis=1).idxmax())}). It counts as a total "
+        "loss once a later row has 0 too."
+    ]
+
+
+def _zero_for_good(prices: pd.DataFrame) -> pd.DataFrame:
     is_positive = (prices > 0) & np.isfinite(prices)
     recovers = is_positive[::-1].cummax()[::-1]
     return ((prices == 0) & ~recovers).cummax()
@@ -57,7 +103,8 @@ def to_losses(prices: Losses, frequency: str | None = None) -> pd.DataFrame:
     ----------
     prices : table of shape (n_dates, n_assets)
         Positive, or NaN for a gap. Rows that are labelled with dates may come in any order. A
-        price that goes to 0 and stays there is a loss of 1, and the losses end with it.
+        price that goes to 0 and stays there is a loss of 1, and the losses end with it. A 0 in the
+        last row alone is a gap, and brings a `UserWarning`.
     frequency : "daily", "weekly" or "monthly", optional
         Take one close per period. By default every row counts.
 

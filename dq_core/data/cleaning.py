@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dq_core.checks import list_names, row_name
-from dq_core.data.alignment import worthless
+from dq_core.data.alignment import with_failures, without_last_zeros, worthless
 from dq_core.data.price_data import PriceData
 from dq_core.data.quality import return_gaps, total_losses
 from dq_core.data.returns import price_index
@@ -21,6 +21,8 @@ def checked_prices(frame: pd.DataFrame, warnings: list[str]) -> pd.DataFrame:
     is_usable = (frame > 0) & np.isfinite(frame)
     if (is_usable | frame.isna()).to_numpy().all():
         return frame
+    frame, doubts = without_last_zeros(frame)
+    warnings += doubts
     failed = worthless(frame) & is_usable.any() & (frame == 0)
     bad = frame.notna() & ~is_usable & ~failed
     for asset in frame.columns[bad.any()]:
@@ -50,7 +52,7 @@ def as_fractions(frame: pd.DataFrame, kind: str) -> pd.DataFrame:
 
 def compound(returns: pd.DataFrame, notes: list[str], warnings: list[str]) -> pd.DataFrame:
     """A price index per asset, with remarks on its gaps and failures."""
-    prices = price_index(returns)
+    prices = with_failures(price_index(returns))
     notes.append("Returns were compounded into an index that starts at 100 one period earlier.")
     warnings += return_gaps(returns) + total_losses(prices)
     return prices

@@ -9,12 +9,12 @@ from typing import Self, TypeAlias
 import pandas as pd
 
 from dq_core.checks import list_names
-from dq_core.checks import loose_name as loose_name
-from dq_core.data.alignment import to_losses
+from dq_core.data.alignment import to_losses, with_failures, without_last_zeros
 from dq_core.data.frequency import period_closes, period_sums
-from dq_core.data.matching import match_names
 from dq_core.data.returns import missing_returns, price_index
 from dq_core.errors import InputError
+from dq_core.names import loose_name as loose_name
+from dq_core.names import match_names
 from dq_core.storage import digest
 from dq_core.timeline import between, dated
 
@@ -49,6 +49,11 @@ class PriceData:
     def __post_init__(self) -> None:
         name = "prices" if self.scenarios is None else "scenarios"
         object.__setattr__(self, name, dated(self.table, name))
+        # Zeros are judged before a selection can cut off what follows them. −100% is no gap.
+        prices = self.prices if self.returns is None else with_failures(self.prices)
+        prices, doubts = without_last_zeros(prices)
+        object.__setattr__(self, "prices", with_failures(prices, known=prices))
+        object.__setattr__(self, "warnings", [*self.warnings, *doubts])
 
     @property
     def table(self) -> pd.DataFrame:
@@ -76,7 +81,7 @@ class PriceData:
         if self.returns is None or not (unknown := missing_returns(self.returns).any(axis=1)).any():
             return to_losses(self.prices)
         # A return across such dates would pair one asset's unknown move with the others' real ones.
-        return to_losses(price_index(self.returns[~unknown]), self.frequency)
+        return to_losses(with_failures(price_index(self.returns[~unknown])), self.frequency)
 
     def select(
         self, assets: Sequence[str] | None = None, start: Day | None = None, end: Day | None = None
@@ -108,7 +113,8 @@ class PriceData:
         if self.scenarios is not None:
             summed = period_sums(self.scenarios, frequency)
             return replace(self, scenarios=summed, frequency=frequency)
-        return replace(self, prices=period_closes(self.prices, frequency), frequency=frequency)
+        closes = with_failures(period_closes(self.prices, frequency), known=self.prices)
+        return replace(self, prices=closes, frequency=frequency)
 
     def find(self, names: Sequence[str]) -> list[str]:
         """The assets that `names` stand for, forgiving case and BRK.B for BRK-B."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from dq_core.checks import list_names, row_name
-from dq_core.data.alignment import alignment_note, worthless
+from dq_core.data.alignment import alignment_note, without_last_zeros, worthless
 from dq_core.data.closing_times import closing_time_warning
 from dq_core.data.currencies import major_unit
 from dq_core.data.price_data import PriceData
@@ -39,8 +39,8 @@ def price_warnings(prices: pd.DataFrame, currencies: Mapping[str, str] | None = 
     They cover total losses, a history that ends early, a change of frequency, stale prices, jumps
     like an unadjusted split, mixed currencies, and markets that close hours apart.
     """
-    prices = dated(prices, "prices")
-    found = [*total_losses(prices), early_end(prices)]
+    prices, doubts = without_last_zeros(dated(prices, "prices"))
+    found = [*doubts, *total_losses(prices), early_end(prices)]
     if isinstance(prices.index, pd.DatetimeIndex):
         found.append(frequency_change(prices.dropna().index) or frequency_change(prices.index))
     warnings = [text for text in found if text]
@@ -61,7 +61,9 @@ def price_warnings(prices: pd.DataFrame, currencies: Mapping[str, str] | None = 
 
 def total_losses(prices: pd.DataFrame) -> list[str]:
     """A sentence for each asset whose price goes to 0 and stays there."""
-    failed = worthless(prices.loc[:, (prices == 0).any()])
+    if not prices.eq(0).any(axis=None):
+        return []
+    failed = worthless(prices)
     return [
         f"{asset}: the price is 0 from {row_name(failed[asset].idxmax())} on, which counts as a "
         "total loss. If the prices are only missing, leave those cells empty."
