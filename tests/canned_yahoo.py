@@ -32,7 +32,8 @@ class CannedYahoo:
 
     A bar opens at its close, as a currency pair's does, unless `opens` has the symbol. `fault`
     befalls every request, and `faults` one symbol or query each. A fault is an exception, a status
-    with an HTML page, or a status and a body. Each reply takes `latency` seconds.
+    with an HTML page, or a status and a body. Each reply takes `latency` seconds, and one of `slow`
+    times out unless the request allows its seconds. `kinds` has instrument types other than EQUITY.
     """
 
     def __init__(self, monkeypatch, folder):
@@ -41,6 +42,7 @@ class CannedYahoo:
             name: (closes, "USD", "America/New_York") for name, closes in self.prices.items()
         }
         self.companies, self.opens = dict(COMPANIES), {}
+        self.slow, self.kinds = {}, {}
         self.fault, self.faults, self.closing, self.latency = None, {}, 0, 0
         self.charts, self.searches, self.n_requests, self.most_at_once = [], [], 0, 0
         self._n_open, self._lock = 0, threading.Lock()
@@ -63,6 +65,8 @@ class CannedYahoo:
             asked = unquote(url.rpartition("/")[2])
             status, body = self.chart(asked, query)
         fault = self.faults.get(asked, self.fault)
+        if self.slow.get(asked, 0) > given["timeout"]:
+            fault = requests.exceptions.Timeout("Operation timed out")
         if isinstance(fault, Exception):
             raise fault
         if "fc.yahoo.com" in url:
@@ -116,7 +120,7 @@ class CannedYahoo:
         meta = {
             "currency": currency,
             "symbol": symbol,
-            "instrumentType": "EQUITY",
+            "instrumentType": self.kinds.get(symbol, "EQUITY"),
             "exchangeTimezoneName": zone,
             "regularMarketTime": int(stamps[-1]),
             "priceHint": 2,
@@ -133,6 +137,20 @@ class CannedYahoo:
 
 def chart_error(code, description):
     return {"chart": {"result": None, "error": {"code": code, "description": description}}}
+
+
+def chart_reply(times, prices, zone, closing):
+    """Bars at exact local `times`, of which the last is live. The session ends at `closing`."""
+    *stamps, end = pd.DatetimeIndex([*times, closing]).tz_localize(zone).as_unit("s").asi8.tolist()
+    meta = {
+        "currency": "USD",
+        "instrumentType": "EQUITY",
+        "exchangeTimezoneName": zone,
+        "regularMarketTime": stamps[-1],
+        "currentTradingPeriod": {"regular": {"end": end}},
+    }
+    quotes = {"quote": [{"open": prices, "close": prices}]}
+    return 200, {"chart": {"result": [{"meta": meta, "timestamp": stamps, "indicators": quotes}]}}
 
 
 def _listed(prices):

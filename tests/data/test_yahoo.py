@@ -31,6 +31,7 @@ BAD_REPLIES = [
     ((200, chart_error("Internal Server Error", "Oops")), "an error instead"),
     ((200, {"finance": {"result": None}}), "an error instead"),
     ((200, '{"chart": {"res'), "an error instead"),
+    ((200, {"chart": {"result": [{"timestamp": [1], "meta": {}}]}}), "an error instead"),
 ]
 
 
@@ -137,6 +138,23 @@ def test_a_version_1_cache_opens(yahoo):
     assert yahoo.n_requests == 0
 
 
+def test_a_version_2_cache_opens(yahoo):
+    shutil.copytree(Path(__file__).parents[1] / "fixtures" / "cache-v2", cache.cache_folder())
+    data = dq.download_prices("XOM EURUSD=X", "2020-01-02", "2020-01-10")
+    expected = yahoo.prices[["XOM"]].assign(**{"EURUSD=X": yahoo.prices["IBM"].shift(-1) / 80})
+    assert_same(data.prices, expected["2020-01-02":"2020-01-10"])
+    assert (yahoo.n_requests, data.warnings, data.funds) == (0, [], ())
+
+
+def test_funds_are_known_by_their_type_or_from_our_sets_and_from_the_cache_too(yahoo):
+    yahoo.kinds = {"VWCE.DE": "ETF", "VFIAX": "MUTUALFUND", "^GSPC": "INDEX", "GC=F": "FUTURE"}
+    symbols = ["XOM", *yahoo.kinds, "SPY"]
+    yahoo.listings |= dict.fromkeys(symbols, yahoo.listings["XOM"])
+    for _ in ("from Yahoo", "from the cache"):
+        assert dq.download_prices(symbols).funds == ("VWCE.DE", "VFIAX", "^GSPC", "SPY")
+    assert len(yahoo.charts) == len(symbols)
+
+
 def test_closes_agree_with_those_of_yfinance(yahoo):
     zones = ["Asia/Tokyo", "Pacific/Auckland", "America/Los_Angeles", "America/Sao_Paulo", "UTC"]
     for number, zone in enumerate(zones):
@@ -203,6 +221,62 @@ def test_a_rate_limit_halfway_stops_the_rest_and_keeps_what_came(yahoo):
     with pytest.raises(dq.RateLimitError):
         dq.download_prices(symbols)
     assert len(set(yahoo.charts)) <= 14 and cache.load("T5") is not None
+
+
+@pytest.mark.parametrize("slow", [["T1"], ["T20", "T39"], ["T5", "T6", "T7", "T8"]])
+def test_a_slow_ticker_is_tried_again_and_then_named(yahoo, slow):
+    symbols = many_listings(yahoo, 40)
+    yahoo.latency, yahoo.slow = 0, dict.fromkeys(slow, 99) | {"T3": 5}
+    data = dq.download_prices(symbols)
+    assert data.assets == [each for each in symbols if each not in slow]
+    assert sorted(yahoo.charts) == sorted([*symbols, *yahoo.slow])
+    for symbol, warning in zip(slow, data.warnings, strict=True):
+        assert f"No prices for {symbol} came" in warning and "network" not in warning
+
+
+def test_a_slow_ticker_does_not_keep_the_stored_ones_from_loading(yahoo):
+    yahoo.slow = {"GE": 99}
+    for _ in ("from Yahoo", "from the cache"):
+        data = dq.download_prices("XOM GE WMT")
+        assert data.assets == ["XOM", "WMT"] and "GE was left out" in data.warnings[0]
+    with pytest.raises(dq.OfflineError, match="No prices for GE came"):
+        dq.download_prices("GE")
+
+
+def test_a_network_that_hangs_halfway_ends_the_download(yahoo):
+    symbols = many_listings(yahoo, 60)
+    yahoo.slow = dict.fromkeys(symbols[3:], 99)
+    with pytest.raises(dq.OfflineError, match="Check the network"):
+        dq.download_prices(symbols)
+    assert len(set(yahoo.charts)) < 20
+
+
+@pytest.mark.parametrize("name", ["yfinance.data.YfData", "yfinance.data.YfData.get"])
+def test_a_renamed_internal_is_not_blamed_on_yahoo(yahoo, monkeypatch, name):
+    dq.download_prices("XOM")
+    monkeypatch.delattr(name)
+    with pytest.raises(dq.DataError, match="fault is in this installation") as caught:
+        dq.download_prices("GE WMT")
+    assert "Yahoo" not in str(caught.value) and not isinstance(caught.value, dq.DownloadError)
+    stored = dq.download_prices("XOM", refresh=True)
+    assert "this installation" in stored.warnings[0] and len(stored.prices) == 900
+
+
+@pytest.mark.parametrize("fault", [TypeError("no such argument"), PermissionError(13, "No", "db")])
+def test_a_fault_on_this_computer_is_not_blamed_on_yahoo_or_the_network(yahoo, monkeypatch, fault):
+    def fail(*args, **kwargs):
+        raise fault
+
+    monkeypatch.setattr("yfinance.data.YfData.get", fail)
+    for ask in (dq.download_prices, search_tickers):
+        with pytest.raises(dq.DataError, match="fault is in this installation"):
+            ask("XOM")
+
+
+def test_a_bug_in_our_arithmetic_stays_a_bug(yahoo, monkeypatch):
+    monkeypatch.setattr(client, "daily_bars", lambda chart: {}["ours"])
+    with pytest.raises(KeyError, match="ours"):
+        dq.download_prices("XOM")
 
 
 def test_a_progress_callback_that_raises_stops_the_download(yahoo):
@@ -287,6 +361,24 @@ def test_a_close_that_stays_at_zero_is_a_total_loss_from_the_cache_too(yahoo, cu
         [warning] = data.warnings
         assert "GE" in warning and "2021-06-15" in warning and "total loss" in warning
     assert yahoo.charts.count("GE") == 1
+
+
+@pytest.mark.parametrize("days_ahead", [0, 1, 3])
+def test_a_zero_in_the_newest_bar_is_a_gap_though_another_market_is_ahead(yahoo, days_ahead):
+    closes = yahoo.prices["GE"].iloc[: 900 - days_ahead]
+    yahoo.listings["GE"] = closes.mask(closes.index == closes.index[-1], 0), "USD", "UTC"
+    for _ in ("from Yahoo", "from the cache"):
+        data = dq.download_prices("XOM GE")
+        assert_same(data.prices, yahoo.prices[["XOM"]].assign(GE=closes[:-1]))
+        [warning] = data.warnings
+        assert "GE: a price of 0 in the last row alone" in warning
+
+
+def test_a_history_that_ended_at_zero_long_ago_is_a_total_loss(yahoo):
+    closes = yahoo.prices["GE"][:"2021-06-15"]
+    yahoo.listings["GE"] = closes.mask(closes.index == "2021-06-15", 0), "USD", "UTC"
+    data = dq.download_prices("XOM GE")
+    assert data.losses()["GE"].iloc[-1] == 1 and "which counts as a total loss" in data.warnings[0]
 
 
 def test_search_by_name_and_isin(yahoo):

@@ -85,6 +85,13 @@ def test_a_pair_held_as_an_asset_is_not_a_day_late(yahoo, pound):
     assert_same(data.prices, pound["2020":"2020"].to_frame("GBPUSD=X"))
 
 
+def test_a_pair_held_as_an_asset_names_the_bar_that_is_missing(yahoo, pound):
+    bars = yahoo.listings["GBPUSD=X"][0].drop(pd.Timestamp("2020-03-04"))
+    yahoo.listings["GBPUSD=X"] = bars, "USD", LONDON
+    notes = " ".join(dq.download_prices("GBPUSD=X", "2020-01-01", "2020-12-31").notes)
+    assert "no next bar, and so no rate, for 2020-03-03." in notes and "no close" not in notes
+
+
 def test_conversion_to_one_currency(yahoo, pound):
     mixed = dq.download_prices("XOM VOD.L")
     assert "several currencies" in dq.price_warnings(mixed.prices, mixed.currencies)[0]

@@ -8,7 +8,13 @@ import pandas as pd
 
 from dq_core.data.yahoo import cache, client
 from dq_core.data.yahoo.client import History, NoPricesError
-from dq_core.data.yahoo.connection import MOST_AT_ONCE
+from dq_core.data.yahoo.connection import (
+    LONG_TIMEOUT,
+    MOST_AT_ONCE,
+    InstallationError,
+    SlowReplyError,
+    offline_error,
+)
 from dq_core.data.yahoo.rates import NEXT_BAR_WITHIN, is_price
 from dq_core.data.yahoo.tickers import is_pair
 from dq_core.errors import DataError, DownloadError, ServerError
@@ -18,7 +24,10 @@ _FRESH_FOR = pd.Timedelta(hours=6)
 _LONGEST_HOLIDAY = pd.Timedelta(days=10)
 # So many server errors, with no other answer, mean that Yahoo is down for every ticker.
 _OUTAGE = 10
-# Yahoo withdraws a wrong bar now and then. A reply that lacks more than this share is broken.
+# So many tickers in a row that are too slow twice mean that the network has gone. One stall can
+# catch all the requests that are under way, so it takes more than those.
+_MOST_SLOW = 2 * MOST_AT_ONCE
+# Yahoo withdraws a bar now and then. A reply that lacks more than one, and this share, is broken.
 _MOST_WITHDRAWN = 0.01
 
 
@@ -38,9 +47,10 @@ class Batch:
     start: pd.Timestamp
     end: pd.Timestamp
     refresh: bool
-    _failure: DownloadError | None = None
+    _failure: DataError | None = None
     _is_answering: bool = False
     _n_server_errors: int = 0
+    _n_slow: int = 0
 
     def get(self, symbols: Sequence[str], progress: Progress) -> dict[str, Found | DataError]:
         """The history of each of the `symbols`, or its own error, telling `progress` of each.
@@ -83,20 +93,33 @@ class Batch:
         if self._failure:
             raise self._failure
         try:
-            history = client.fetch(symbol, start, end)
+            history = self._fetch_patiently(symbol, start, end)
         except NoPricesError:
-            self._is_answering = True
+            self._is_answering, self._n_slow = True, 0
             raise
         except ServerError as error:
             self._n_server_errors += 1
             if self._n_server_errors >= _OUTAGE and not self._is_answering:
                 self._failure = error
             raise
-        except DownloadError as error:
+        except SlowReplyError:
+            self._n_slow += 1
+            if self._n_slow >= _MOST_SLOW or not self._is_answering:
+                self._failure = self._failure or offline_error()
+            raise
+        except (DownloadError, InstallationError) as error:
             self._failure = self._failure or error
             raise self._failure from error.__cause__
-        self._is_answering = True
+        self._is_answering, self._n_slow = True, 0
         return history
+
+    def _fetch_patiently(self, symbol: str, start: pd.Timestamp, end: pd.Timestamp) -> History:
+        try:
+            return client.fetch(symbol, start, end)
+        except SlowReplyError:
+            if self._failure or not self._is_answering:
+                raise
+        return client.fetch(symbol, start, end, LONG_TIMEOUT)
 
     def _is_current(self, symbol: str, stored: History, end: pd.Timestamp) -> bool:
         if stored.end < end or (is_pair(symbol) and stored.opens is None):
@@ -112,9 +135,11 @@ class Batch:
     def _keep(self, symbol: str, fresh: History, stored: History | None) -> Found:
         """Store the fresh history, unless it has lost much of the stored one."""
         if stored and stored.listing in ("", fresh.listing):
-            had = stored.quotes.index[is_price(stored.quotes)]
-            lost = had.difference(fresh.quotes.dropna().index)
-            if len(lost) > _MOST_WITHDRAWN * len(had) or (len(lost) and lost[-1] == had[-1]):
+            # Formats 1 and 2 could end in a live bar, which later replies need not have.
+            finished = stored.quotes.iloc[: -1 if stored.kind is None else None]
+            had, has = finished.index[is_price(finished)], fresh.all_quotes.dropna().index
+            lost = had.difference(has)
+            if len(lost) > max(_MOST_WITHDRAWN * len(had), 1) or (lost > has[-1]).any():
                 problem = (
                     f"Yahoo Finance's reply for {symbol} lacks {len(lost):,} of the {len(had):,} "
                     "days that it gave before."

@@ -16,8 +16,9 @@ from dq_core.data.yahoo.client import History
 from dq_core.storage import write_atomically
 
 # Version 2 added a currency pair's opens and an ISIN's listing, and keeps blank and bad closes.
+# Version 3 added the instrument type, and holds finished days only.
 # Each version has its own folder, so that an older installation never meets a newer entry.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 def cache_folder() -> Path:
@@ -37,6 +38,7 @@ def store(symbol: str, history: History) -> None:
         "format_version": FORMAT_VERSION,
         "currency": history.currency,
         "listing": history.listing,
+        "kind": history.kind,
         "start": history.start.date().isoformat(),
         "end": history.end.date().isoformat(),
         "fetched": history.fetched.isoformat(timespec="seconds"),
@@ -44,6 +46,8 @@ def store(symbol: str, history: History) -> None:
     }
     if history.opens is not None:
         stored |= _as_lists(history.opens, "open_dates", "opens")
+    if history.latest_open is not None:
+        stored |= _as_lists(history.latest_open, "latest_open_dates", "latest_open")
     content = gzip.compress(json.dumps(stored).encode(), compresslevel=1)
     write_atomically(_path(symbol, FORMAT_VERSION), content)
 
@@ -52,13 +56,17 @@ def _read(path: Path) -> History | None:
     try:
         stored = json.loads(gzip.decompress(path.read_bytes()))
         history = History(
-            _as_series(stored, "dates", "closes"),
-            stored["currency"],
-            pd.Timestamp(stored["start"]),
-            pd.Timestamp(stored["end"]),
-            pd.Timestamp(stored["fetched"]),
-            _as_series(stored, "open_dates", "opens") if "opens" in stored else None,
-            stored.get("listing", ""),
+            closes=_as_series(stored, "dates", "closes"),
+            currency=stored["currency"],
+            start=pd.Timestamp(stored["start"]),
+            end=pd.Timestamp(stored["end"]),
+            fetched=pd.Timestamp(stored["fetched"]),
+            opens=_as_series(stored, "open_dates", "opens") if "opens" in stored else None,
+            listing=stored.get("listing", ""),
+            kind=stored.get("kind"),
+            latest_open=_as_series(stored, "latest_open_dates", "latest_open")
+            if "latest_open" in stored
+            else None,
         )
     except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError):
         return None

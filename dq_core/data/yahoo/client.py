@@ -5,17 +5,15 @@ yfinance carries the request, with its cookies and consent forms. The reply is r
 spends a second request on the time zone, and keeps that in a cache which is not safe for threads.
 """
 
-import json
 import time
 from dataclasses import dataclass
-from typing import Any
 from urllib.parse import quote
 
-import numpy as np
 import pandas as pd
 
+from dq_core.data.yahoo.bars import Chart, daily_bars, live_days
 from dq_core.data.yahoo.connection import TIMEOUT, asking, server_error
-from dq_core.data.yahoo.search import search_tickers
+from dq_core.data.yahoo.search import find_listings
 from dq_core.data.yahoo.tickers import is_isin, is_pair
 from dq_core.errors import DataError
 
@@ -30,8 +28,9 @@ class NoPricesError(DataError):
 class History:
     """Adjusted closes, with the period that was asked for and the time of asking, in UTC.
 
-    The closes are as Yahoo gave them, NaN for a blank. Only a currency pair has `opens`, and only
-    an ISIN has a `listing`, the symbol that it led to.
+    The closes are those of finished days, as Yahoo gave them, NaN for a blank. Only a currency pair
+    has `opens`, and `latest_open` for a day that has begun. Only an ISIN has a `listing`, the
+    symbol that it led to. `kind` is Yahoo's instrument type, and None in cache formats 1 and 2.
     """
 
     closes: "pd.Series[float]"
@@ -41,22 +40,38 @@ class History:
     fetched: pd.Timestamp
     opens: "pd.Series[float] | None" = None
     listing: str = ""
+    kind: str | None = None
+    latest_open: "pd.Series[float] | None" = None
 
     @property
     def quotes(self) -> "pd.Series[float]":
         """The numbers that prices are taken from."""
         return self.closes if self.opens is None else self.opens
 
+    @property
+    def all_quotes(self) -> "pd.Series[float]":
+        """`quotes`, and the open that gives the last finished day its closing rate."""
+        return pd.concat([self.quotes, self.latest_open])
 
-def fetch(symbol: str, start: pd.Timestamp, end: pd.Timestamp) -> History:
+
+def fetch(symbol: str, start: pd.Timestamp, end: pd.Timestamp, timeout: float = TIMEOUT) -> History:
     """The finished days of `symbol`, a ticker or an ISIN, from `start` to `end` inclusive."""
-    listing = _listing(symbol) if is_isin(symbol) else ""
-    with asking(f"prices for {symbol}"):
-        chart = _chart(symbol, listing or symbol, start, end)
-        bars, about = _bars(chart).loc[start:end], chart["meta"]
-        closes = bars["close"][bars.index != _unfinished_day(about)]
-    opens = bars["open"] if is_pair(symbol) else None
-    history = History(closes, about.get("currency") or "", start, end, now(), opens, listing)
+    listing = _listing(symbol, timeout) if is_isin(symbol) else ""
+    chart = _chart(symbol, listing or symbol, start, end, timeout)
+    bars = daily_bars(chart).loc[start:end]
+    live = live_days(chart, pd.DatetimeIndex(bars.index), is_pair(symbol))
+    finished = bars.drop(live)
+    history = History(
+        closes=finished["close"],
+        currency=chart.currency,
+        start=start,
+        end=end,
+        fetched=now(),
+        opens=finished["open"] if is_pair(symbol) else None,
+        listing=listing,
+        kind=chart.kind,
+        latest_open=bars["open"][live] if is_pair(symbol) else None,
+    )
     if history.quotes.isna().all():
         raise nothing_in_period(symbol)
     return history
@@ -72,15 +87,13 @@ def nothing_in_period(symbol: str) -> NoPricesError:
     return NoPricesError(f"Yahoo Finance has no prices for {symbol} between these dates.")
 
 
-def _listing(isin: str) -> str:
-    if matches := search_tickers(isin):
+def _listing(isin: str, timeout: float) -> str:
+    if matches := find_listings(isin, timeout):
         return matches[0].symbol
     raise NoPricesError(f"Yahoo Finance does not know the ISIN {isin}. Give its ticker instead.")
 
 
-def _chart(name: str, symbol: str, start: pd.Timestamp, end: pd.Timestamp) -> Any:
-    from yfinance.data import YfData
-
+def _chart(name: str, symbol: str, start: pd.Timestamp, end: pd.Timestamp, timeout: float) -> Chart:
     # A day more at each end covers the period in every time zone.
     query = {
         "period1": int(start.timestamp()) - 86_400,
@@ -89,47 +102,22 @@ def _chart(name: str, symbol: str, start: pd.Timestamp, end: pd.Timestamp) -> An
         "includePrePost": False,
         "events": "div,splits,capitalGains",
     }
-    reply = YfData().get(_CHARTS + quote(symbol, safe="=^"), params=query, timeout=TIMEOUT)
-    if reply.status_code == 404 and "chart" in reply.text:
+    wanted = f"prices for {name}"
+    with asking(wanted):
+        from yfinance.data import YfData
+
+        reply = YfData().get(_CHARTS + quote(symbol, safe="=^"), params=query, timeout=timeout)
+        status, text = reply.status_code, reply.text
+    if status == 404 and "chart" in text:
         raise NoPricesError(f"Yahoo Finance does not know {name}. Check the spelling.")
-    if "Data doesn't exist" in reply.text:
+    if "Data doesn't exist" in text:
         raise nothing_in_period(name)
-    if reply.status_code >= 400:
-        raise server_error(f"prices for {name}", reply.status_code)
-    [chart] = json.loads(reply.text)["chart"]["result"]
-    if not chart.get("timestamp"):
+    if status >= 400:
+        raise server_error(wanted, status)
+    try:
+        chart = Chart.read(text, now())
+    except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
+        raise server_error(wanted) from error
+    if chart is None:
         raise nothing_in_period(name)
     return chart
-
-
-def _bars(chart: Any) -> pd.DataFrame:
-    """Opens and closes by the exchange's date, adjusted for splits and dividends."""
-    times = _local_times(chart["timestamp"], chart["meta"])
-    # Around a change of the clocks, a bar of midnight can be stamped an hour or two early.
-    is_early = (times.hour >= 22) & (times.minute == 0)
-    days = (times.normalize() + is_early * np.timedelta64(1, "D")).as_unit("us")
-    [raw] = chart["indicators"]["quote"]
-    [adjusted] = chart["indicators"].get("adjclose") or [{"adjclose": raw["close"]}]
-    opens, raw_closes, closes = (
-        np.array(each, dtype=float)
-        for each in (raw.get("open"), raw["close"], adjusted["adjclose"])
-    )
-    is_scaled = np.isfinite([closes, raw_closes]).all(axis=0) & (closes > 0) & (raw_closes > 0)
-    scale = np.divide(closes, raw_closes, out=np.ones(len(days)), where=is_scaled)
-    bars = pd.DataFrame({"open": opens * scale, "close": closes}, days)
-    if days.is_unique:
-        return bars.sort_index()
-    # The latest trade can come as a second bar of its day.
-    return bars.groupby(level=0).agg({"open": "first", "close": "last"})
-
-
-def _unfinished_day(about: Any) -> pd.Timestamp | None:
-    """Today's date at the exchange, if it has yet to close."""
-    closing = ((about.get("currentTradingPeriod") or {}).get("regular") or {}).get("end") or 0
-    return _local_times([closing - 1], about)[0].normalize() if closing > time.time() else None
-
-
-def _local_times(stamps: list[int], about: Any) -> pd.DatetimeIndex:
-    """The times on the exchange's clock. In UTC, Asian dates would move back a day."""
-    times = pd.DatetimeIndex(np.array(stamps, "datetime64[s]"), tz="UTC")
-    return times.tz_convert(about["exchangeTimezoneName"]).tz_localize(None)

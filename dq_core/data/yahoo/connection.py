@@ -1,26 +1,34 @@
 """Asking Yahoo through yfinance, with each kind of failure told apart."""
 
+import json
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from dq_core.errors import DataError, DQError, OfflineError, RateLimitError, ServerError
+from dq_core.errors import DataError, OfflineError, RateLimitError, ServerError
 
-# A hanging network costs several timeouts per request, so each has to be short.
-TIMEOUT = 4
+# Seconds for a whole reply. A hanging network costs several timeouts per request, so the first try
+# is short. Only a Yahoo that is known to answer gets the second.
+TIMEOUT, LONG_TIMEOUT = 4, 15
 # Yahoo limits an address, so this counts the requests of all visitors together.
 MOST_AT_ONCE = 4
 _TURNS = threading.BoundedSemaphore(MOST_AT_ONCE)
 
 
+class SlowReplyError(OfflineError):
+    """One reply did not come in time, which alone does not show that the network is down."""
+
+
+class InstallationError(DataError):
+    """The request failed on this computer, through no fault of Yahoo's or the network's."""
+
+
 @contextmanager
 def asking(wanted: str) -> Iterator[None]:
-    """Wait for a turn, and explain whatever goes wrong. `wanted` is such as "prices for XOM"."""
+    """Wait for a turn, and explain what goes wrong in yfinance. `wanted` is as "prices for XOM"."""
     with _TURNS:
         try:
             yield
-        except DQError:
-            raise
         except Exception as error:
             raise _explain(wanted, error) from error
 
@@ -37,19 +45,32 @@ def server_error(wanted: str, status: int | None = None) -> ServerError:
     )
 
 
-def _explain(wanted: str, error: Exception) -> DataError:
-    from yfinance.exceptions import YFRateLimitError
+def offline_error() -> OfflineError:
+    """The error for a network that lets nothing through."""
+    return OfflineError(
+        "Yahoo Finance cannot be reached. Check the network and try again, "
+        "or use a file or the sample."
+    )
 
+
+def _explain(wanted: str, error: Exception) -> DataError:
+    # Classes go by name: yfinance has two HTTP libraries, and may itself be what fails to import.
+    classes = {each.__name__ for each in type(error).__mro__}
     status = getattr(getattr(error, "response", None), "status_code", None)
-    if isinstance(error, YFRateLimitError) or status == 429:
+    if "YFRateLimitError" in classes or status == 429:
         return RateLimitError(
             "Yahoo Finance is limiting requests from this address, which can last up to a day. "
             "Try again later, or use a file or the sample."
         )
-    # An HTTP error and a garbled reply are OSErrors as well, though Yahoo did answer.
-    if isinstance(error, OSError) and not status and not isinstance(error, ValueError):
-        return OfflineError(
-            "Yahoo Finance cannot be reached. Check the network and try again, "
-            "or use a file or the sample."
+    if classes & {"Timeout", "TimeoutError"}:
+        return SlowReplyError(
+            f"No {wanted} came from Yahoo Finance in time. Try again, or use a file or the sample."
         )
-    return server_error(wanted, status)
+    if status or "YFDataException" in classes or isinstance(error, json.JSONDecodeError):
+        return server_error(wanted, status)
+    if isinstance(error, OSError) and not error.filename:
+        return offline_error()
+    return InstallationError(
+        f"DQ Lab could not use its yfinance package ({type(error).__name__}: {error}). The fault "
+        "is in this installation. Install DQ Lab again, or use a file or the sample."
+    )

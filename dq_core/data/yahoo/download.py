@@ -9,18 +9,23 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from dq_core.checks import list_names, row_name
+from dq_core.data.alignment import with_failures
 from dq_core.data.cleaning import checked_prices
 from dq_core.data.currencies import major_unit
 from dq_core.data.files import limits
-from dq_core.data.presets import DEFAULT_START, sectors_of
+from dq_core.data.presets import DEFAULT_START, FUNDS, sectors_of
 from dq_core.data.price_data import Day, PriceData, check_day, check_period
 from dq_core.data.yahoo import client
 from dq_core.data.yahoo.batch import Batch, Found, latest_day
 from dq_core.data.yahoo.client import History, NoPricesError
 from dq_core.data.yahoo.rates import closing_rates
 from dq_core.data.yahoo.tickers import is_pair, parse_tickers
-from dq_core.errors import DataError, InputError, ServerError
+from dq_core.errors import DataError, InputError, OfflineError, ServerError
 from dq_core.progress import Progress, silent
+from dq_core.timeline import LONG_WEEKEND
+
+# Yahoo's instrument types that stand for many companies.
+_FUND_KINDS = ("ETF", "MUTUALFUND", "INDEX")
 
 
 def download_prices(
@@ -53,7 +58,7 @@ def download_prices(
     -------
     PriceData
         Its `prices` have a row per date and a column per ticker or ISIN, NaN where there is no
-        price. Its `currencies` give each column's unit.
+        price. Its `currencies` give each column's unit, and its `funds` name the funds and indices.
 
     Raises
     ------
@@ -104,17 +109,18 @@ class _Table:
         return [pair for pair in dict.fromkeys(pairs) if pair and pair not in self.found]
 
     def assemble(self, symbols: list[str]) -> PriceData:
-        closes, failures = {}, []
+        closes, failures, newest = {}, [], self._newest_day()
         for symbol in symbols:
             used = dict(self.used)
             try:
-                closes[symbol] = self._prices(symbol)
+                closes[symbol] = self._prices(symbol, newest)
             except DataError as error:
                 failures.append(error)
                 self.warnings.append(f"{error} {symbol} was left out.")
                 self.used = used
         if not closes:
-            kind = ServerError if any(isinstance(e, ServerError) for e in failures) else DataError
+            kinds = ServerError, OfflineError, DataError
+            kind = next(kind for kind in kinds if any(isinstance(e, kind) for e in failures))
             raise kind(" ".join(dict.fromkeys(map(str, failures))))
         histories = {symbol: self.used[symbol].history for symbol in closes}
         units = {symbol: self.currency or each.currency for symbol, each in histories.items()}
@@ -122,15 +128,25 @@ class _Table:
         sectors = sectors_of(list(listings.values()))
         oldest = min(each.history.fetched for each in self.used.values())
         return PriceData(
-            pd.concat(closes, axis=1, sort=True).rename_axis("Date"),
-            self._all_notes(oldest),
-            f"Yahoo Finance, downloaded {_age(oldest)}",
-            self.warnings + self._cache_warnings(),
-            {symbol: sectors[each] for symbol, each in listings.items() if each in sectors},
-            {symbol: unit for symbol, unit in units.items() if unit},
+            prices=with_failures(pd.concat(closes, axis=1, sort=True).rename_axis("Date")),
+            notes=self._all_notes(oldest),
+            source=f"Yahoo Finance, downloaded {_age(oldest)}",
+            warnings=self.warnings + self._cache_warnings(),
+            sectors={symbol: sectors[each] for symbol, each in listings.items() if each in sectors},
+            currencies={symbol: unit for symbol, unit in units.items() if unit},
+            funds=tuple(
+                symbol
+                for symbol, each in histories.items()
+                if each.kind in _FUND_KINDS or listings[symbol] in FUNDS
+            ),
         )
 
-    def _prices(self, symbol: str) -> pd.Series[float]:
+    def _newest_day(self) -> pd.Timestamp:
+        histories = [each.history for each in self.found.values() if isinstance(each, Found)]
+        days = [day for each in histories for day in each.quotes.loc[: self.end].index[-1:]]
+        return max(days, default=self.end)
+
+    def _prices(self, symbol: str, newest: pd.Timestamp) -> pd.Series[float]:
         history = self._use(symbol)
         if history.listing:
             self.notes.append(f"{symbol} is Yahoo's {history.listing}.")
@@ -139,8 +155,13 @@ class _Table:
             closes = closing_rates(history, closes.index)
             self.notes.append(f"{symbol}: each day's rate is the open of Yahoo's next bar.")
         if closes.hasnans:
-            self.notes.append(f"{symbol}: Yahoo has no close on {_blank_days(closes)}.")
-        closes = checked_prices(closes.dropna().to_frame(symbol), self.warnings)[symbol].dropna()
+            lack = "no next bar, and so no rate, for" if is_pair(symbol) else "no close on"
+            self.notes.append(f"{symbol}: Yahoo has {lack} {_blank_days(closes)}.")
+        prices = closes.dropna().to_frame(symbol)
+        # Markets are days apart, so each ticker's newest bar is a last row, unless it is long past.
+        if (prices.index < newest - pd.Timedelta(days=LONG_WEEKEND)).all():
+            prices = with_failures(prices)
+        closes = checked_prices(prices, self.warnings)[symbol].dropna()
         if self.currency and len(closes):
             closes = self._converted(symbol, history, closes)
         if not (closes > 0).any():

@@ -18,7 +18,7 @@ def closing_rates(pair: History, days: pd.Index) -> "pd.Series[float]":
 
     An entry of cache format 1 has no opens, and its closes stand in for them.
     """
-    opens = pair.quotes[is_price(pair.quotes)]
+    opens = pair.all_quotes.loc[is_price]
     if opens.empty or days.empty:
         return pd.Series(np.nan, days)
     bars, dates = (each.to_numpy().astype("datetime64[D]") for each in (opens.index, days))

@@ -1,5 +1,6 @@
 """Finding Yahoo's symbol for a company's name or an ISIN."""
 
+import itertools
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ from dq_core.errors import InputError
 
 LONGEST_QUERY = 100
 _MOST_MATCHES = 10
+_SEARCHES = itertools.count()
 
 
 @dataclass(frozen=True)
@@ -52,22 +54,24 @@ def search_tickers(query: str) -> list[Match]:
         raise InputError(
             f"The search has {len(words):,} characters. Shorten it to {LONGEST_QUERY} at most."
         )
-    if not words:
-        return []
+    return find_listings(words, TIMEOUT) if words else []
 
-    import yfinance
-    from yfinance.data import YfData
 
+def find_listings(words: str, timeout: float) -> list[Match]:
+    """`search_tickers` for words that have been checked, waiting `timeout` seconds."""
     wanted = f"matches for {words}"
+    # yfinance keeps replies for good, errors too. It asks again only if an argument differs.
+    timeout += next(_SEARCHES) * 1e-9
     with asking(wanted):
-        # Error replies stay in this cache for good, and a retry would send nothing.
-        YfData.cache_get.cache_clear()
+        import yfinance
+
         search = yfinance.Search(
-            words, max_results=_MOST_MATCHES, news_count=0, lists_count=0, timeout=TIMEOUT
+            words, max_results=_MOST_MATCHES, news_count=0, lists_count=0, timeout=timeout
         )
-        if "quotes" not in search.response:
-            raise server_error(wanted)
-        matches = {each["symbol"]: _match(each) for each in search.quotes}
+        reply, quotes = search.response, search.quotes
+    if "quotes" not in reply:
+        raise server_error(wanted)
+    matches = {match.symbol: match for match in map(_match, quotes)}
     return [match for match in matches.values() if is_symbol(match.symbol)][:_MOST_MATCHES]
 
 
