@@ -87,6 +87,11 @@ def check_settings(settings: object) -> None:
         declaration.check(getattr(settings, name))
 
 
+def declared_for(owner: type, values: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of the `values` that are settings of the dataclass `owner`."""
+    return {name: values[name] for name in declarations(owner) if name in values}
+
+
 def _kind(hint: Any) -> Any:
     """The type of a field, apart from None and from other ways to write a date."""
     kinds = get_args(hint) or (hint,)

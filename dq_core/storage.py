@@ -11,14 +11,6 @@ import pandas as pd
 
 from dq_core.errors import DataError
 
-# For a field that a study stores only when it is set, so that older releases can open the rest.
-IF_SET = {"exclude_if": lambda value: value is None or value == {}}
-
-
-def unless_default(default: object) -> dict[str, object]:
-    """`IF_SET` for a field whose default is neither None nor empty."""
-    return {"exclude_if": lambda value: value == default}
-
 
 def write_atomically(path: str | Path, content: bytes) -> None:
     """Write beside `path`, then rename, so readers see the old content or the new."""

@@ -6,12 +6,14 @@ from datetime import date
 from pathlib import Path
 from typing import Any, ClassVar
 
-from dq_core.checks import check_count, look_up
+from dq_core.checks import look_up
 from dq_core.data.files.formats import File, load
+from dq_core.data.files.limits import MOST_ASSETS
 from dq_core.data.files.reader import check_read_options
 from dq_core.data.frequency import FREQUENCIES
 from dq_core.data.holdings import Holdings
 from dq_core.data.price_data import check_period
+from dq_core.declared import check_settings, declarations, same_as, setting
 from dq_core.errors import DataError
 from dq_core.measures.registry import ModelType, check_model, get_model
 from dq_core.measures.standard_laws import StandardLaw
@@ -19,7 +21,7 @@ from dq_core.portfolio.backtest import check_strategies
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.problem import Tuning
-from dq_core.storage import IF_SET, unless_default, write_atomically
+from dq_core.storage import write_atomically
 
 FORMAT_VERSION = 1
 SOURCES = {"sample": "Sample", "yahoo": "Yahoo", "files": "Files"}
@@ -54,39 +56,49 @@ class Study:
     source: str = "sample"
     files: tuple[str, ...] = ()
     read_options: dict[str, str] = field(default_factory=dict)
-    currency: str | None = None
+    currency: str | None = setting(
+        None, "The currency to convert downloads to", "Such as USD.", topic="Data"
+    )
     tickers: tuple[str, ...] | None = None
     holdings: Holdings | None = None
     since: date | None = None
     end: date | None = None
-    alpha: float = 0.05
-    window: int = 500
-    model: str = "empirical"
-    df: float | None = None
+    alpha: float = same_as(Plan, "alpha")
+    window: int = same_as(Plan, "window")
+    model: str = same_as(Plan, "model")
+    df: float | None = setting(
+        None, "The t model's ν", if_empty="Fitted to each window", topic="Measure"
+    )
     strategies: tuple[str, ...] = ("dq_expectile", "equal_weight")
-    start: date | None = None
-    rebalance: str = "monthly"
-    cost_bps: float = 0.0
-    risk_free: float = 0.0
-    convention: str = "compound"
+    start: date | None = same_as(Plan, "start")
+    rebalance: str = same_as(Plan, "rebalance")
+    cost_bps: float = same_as(Plan, "cost_bps")
+    risk_free: float = same_as(Plan, "risk_free")
+    convention: str = same_as(Plan, "convention")
     constraints: Constraints = field(default_factory=Constraints)
     tuning: Tuning = field(default_factory=Tuning)
-    frequency: str | None = field(default=None, metadata=IF_SET)
-    benchmark: str | None = field(default=None, metadata=IF_SET)
-    sample: str = field(default="stocks", metadata=unless_default("stocks"))
-    constituents: dict[str, dict[str, float]] = field(default_factory=dict, metadata=IF_SET)
-    most_constituents: int = field(default=50, metadata=unless_default(50))
-    free_advice: bool = field(default=False, metadata=unless_default(False))
+    frequency: str | None = setting(
+        None, "The frequency of returns", choices=FREQUENCIES, if_empty="Every row", topic="Data"
+    )
+    benchmark: str | None = setting(
+        None, "The benchmark", "An asset, or any ticker if the source is Yahoo.", topic="Backtest"
+    )
+    sample: str = setting("stocks", "The demonstration sample", choices=SAMPLES, topic="Data")
+    constituents: dict[str, dict[str, float]] = field(default_factory=dict)
+    most_constituents: int = setting(
+        50,
+        "The number of a fund's companies to download",
+        least=1,
+        most_in_link=MOST_ASSETS,
+        topic="Data",
+    )
+    free_advice: bool = setting(False, "Let the recommendation change the risk taken")
 
     def __post_init__(self) -> None:
         look_up(SOURCES, self.source, "data source")
-        look_up(SAMPLES, self.sample, "sample")
-        check_count(self.most_constituents, "The number of companies to download")
+        check_settings(self)
         check_read_options(self.read_options)
-        if self.frequency is not None:
-            look_up(FREQUENCIES, self.frequency, "frequency of returns")
         check_period(self.since, self.end)
-        check_count(self.window, "The window", least=2)
         check_model(self.model, self.df)
         StandardLaw(self.df).stop_loss(0)  # all three measures are shown, and two need a mean
         check_strategies(self.strategies)
@@ -98,19 +110,13 @@ class Study:
 
     def plan(self) -> Plan:
         """The backtest's settings."""
-        return Plan(
-            self.alpha,
-            self.window,
-            self.start,
-            None,
-            self.rebalance,
-            self.cost_bps,
-            self.risk_free,
-            self.convention,
-            self.model,
-            self.constraints,
-            self.tuning,
-        )
+        shared = {name: getattr(self, name) for name in declarations(Plan)}
+        return Plan(**shared, constraints=self.constraints, tuning=self.tuning)
+
+    def settings(self) -> dict[str, Any]:
+        """The value of each of `SETTINGS`."""
+        values = vars(self) | vars(self.constraints) | vars(self.tuning)
+        return {name: values[name] for name in SETTINGS}
 
     def to_json(self) -> str:
         from pydantic import TypeAdapter
@@ -123,6 +129,10 @@ class Study:
 
     def save(self, path: str | Path) -> None:
         write_atomically(path, self.to_json().encode())
+
+
+# Every declared setting of a study, by its field's name. Flags, links and controls come from here.
+SETTINGS = declarations(Study) | declarations(Constraints) | declarations(Tuning)
 
 
 def _written(values: dict[str, Any], defaults: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,7 @@ import inspect
 import re
 from collections.abc import Callable
 from dataclasses import fields, replace
+from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -20,22 +21,21 @@ from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
 from dq_core.data.holdings import UnpricedError, parse_sizes, read_constituents
 from dq_core.data.price_data import check_day
 from dq_core.data.yahoo.tickers import parse_tickers
-from dq_core.measures.registry import MODELS, get_model
+from dq_core.declared import Declaration
+from dq_core.measures.registry import get_model
 from dq_core.names import match_names, match_notes
+from dq_core.study import SETTINGS
 
 T = TypeVar("T")
 
-# Flags by the panel that they stand in: each with its type and its help.
-PANELS: dict[str, dict[str, tuple[Any, str]]] = {
+# The flags that no declared setting gives, by their panel: each with its type and its help.
+_OTHER_FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
     "Data": {
         "study": (Path, "A saved study. Other flags override it."),
-        "sample": (str, "The demonstration sample: stocks or funds. Default: stocks."),
         "tickers": (str, "The assets to use, with commas between. Default: all."),
         "yahoo": (bool, "Download the tickers from Yahoo Finance."),
-        "currency": (str, "Convert downloads to this currency, such as USD."),
         "since": (str, "The first date of prices to use, such as 2012-01-01."),
         "end": (str, "The last date to use, inclusive."),
-        "frequency": (str, "daily, weekly or monthly returns. Default: every row."),
         "values": (str, f"What the files hold: {', '.join(READ_OPTIONS['values'])}."),
         "date_order": (str, "day-first or month-first."),
         "decimal": (str, "The decimal mark: point or comma."),
@@ -46,42 +46,40 @@ PANELS: dict[str, dict[str, tuple[Any, str]]] = {
         "holdings_unit": (str, "Which of its sizes to take: weights, amounts or shares."),
         "skip_unpriced": (bool, "Go on without the holdings that have no prices."),
         "look_through": (list[str], "A fund and its holdings file: SPY=holdings.csv. Repeatable."),
-        "most_constituents": (int, "How many of a fund's companies to download. Default: 50."),
     },
-    "Measure": {
-        "alpha": (float, "The small tail level. Default: 0.05."),
-        "window": (int, "Observations per window. Default: 500."),
-        "model": (str, f"One of {', '.join(MODELS)}. Default: empirical."),
-        "df": (float, "The t model's degrees of freedom. Default: fitted."),
-    },
+    "Measure": {},
     "Optimiser": {
-        "min_weight": (float, "The least weight, as a fraction."),
-        "max_weight": (float, "The greatest weight, as a fraction."),
         "group_caps": (str, 'One cap for all sectors, 0.3, or some: "Energy 0.2, Technology 0.3".'),
         "group_floors": (str, "The least that sectors hold, written like --group-caps."),
         "bounds": (str, 'Least and greatest weights: "XOM 0.05:0.3, KO 0.1". One number locks.'),
-        "max_turnover": (float, "The most that purchases plus sales come to, as a fraction."),
-        "min_return": (float, "The least expected annual return, as a fraction."),
-        "free_advice": (bool, "Let the recommendation change the risk taken."),
-        "expectile_method": (str, "lp or gradient."),
-        "var_method": (str, "fast or exact."),
-        "node_limit": (int, "Where the exact VaR method stops. Default: 2000."),
-        "omega_scale": (float, "Omega's threshold, in multiples of the equal-weight mean return."),
-        "omega_threshold": (float, "Omega's threshold, as a return per period."),
-        "target_return": (float, "Markowitz's annual target. Default: 0.1."),
-        "smoothing": (float, "The h of dq_smoothed. Default: chosen in each window."),
-        "seed": (int, "For the search behind DR on VaR."),
     },
-    "Backtest": {
-        "strategies": (str, f"With commas between: {', '.join(dq.STRATEGIES)}."),
-        "benchmark": (str, "A column, or a ticker with --yahoo, to show but never buy."),
-        "start": (str, "The first day. Default: as early as the window allows."),
-        "rebalance": (str, "weekly, monthly, quarterly or yearly. Default: monthly."),
-        "cost_bps": (float, "The trading cost, in basis points."),
-        "risk_free": (float, "The annual risk-free rate, as a fraction."),
-        "convention": (str, "For return and volatility: compound or papers."),
-    },
+    "Backtest": {"strategies": (str, f"With commas between: {', '.join(dq.STRATEGIES)}.")},
 }
+
+
+def _flag(setting: Declaration) -> tuple[Any, str]:
+    """A declared setting's type on the command line, and its help."""
+    unit = (
+        f"as a fraction {setting.unit}"
+        if setting.is_share
+        else setting.unit and f"in {setting.unit}"
+    )
+    what = ", ".join(filter(None, [setting.what, unit.strip()]))
+    choices = f": {', '.join(setting.choices)}" if setting.choices else ""
+    default = setting.if_empty.lower() if setting.default is None else setting.default
+    sentences = [
+        f"{what}{choices}.",
+        setting.help,
+        "" if setting.kind is bool else f"Default: {default}.",
+    ]
+    return str if setting.kind is date else setting.kind, " ".join(filter(None, sentences))
+
+
+PANELS = {
+    panel: flags | {name: _flag(each) for name, each in SETTINGS.items() if each.topic == panel}
+    for panel, flags in _OTHER_FLAGS.items()
+}
+_DAYS = {"since", "end", *(name for name, each in SETTINGS.items() if each.kind is date)}
 _FILES = Annotated[
     list[Path] | None, typer.Argument(help="Price files. Default: the sample.", show_default=False)
 ]
@@ -129,6 +127,7 @@ def listed(text: str, kind: Callable[[str], T], flag: str) -> list[T]:
 
 def _case(given: dict[str, Any]) -> dq.Case:
     files = given.pop("files", [])
+    given |= {name: check_day(given[name], f"--{name}").date() for name in _DAYS & given.keys()}
     study = _study(given, files)
     with output.progress() as progress:
         loaded = dq.load_data(study, files, progress)
@@ -202,8 +201,6 @@ def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
     is_yahoo = changes.get("source", study.source) == "yahoo"
     if "currency" in given and not is_yahoo:
         raise dq.InputError("--currency converts downloads only. Add --yahoo, or leave it out.")
-    for name in changes.keys() & {"since", "start", "end"}:
-        changes[name] = check_day(changes[name], f"--{name}").date()
     if "strategies" in given:
         changes["strategies"] = tuple(listed(given["strategies"], str, "--strategies"))
     if "model" in given and not get_model(given["model"]).has_df:

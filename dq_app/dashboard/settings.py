@@ -10,21 +10,19 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from dq_app.dashboard import url_state
-from dq_core import PriceData, Study, Tuning
+from dq_app.dashboard.derived import LINKED
+from dq_app.dashboard.url_state import Setting
+from dq_core import PriceData, Tuning
 from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
-from dq_core.data.frequency import FREQUENCIES
 from dq_core.data.holdings import UNITS
 from dq_core.data.presets import DEFAULT_START, DEFAULT_TICKERS, YAHOO_PRESETS
-from dq_core.measures.registry import MEASURES, MODELS
+from dq_core.measures.registry import MEASURES
 from dq_core.names import match_names, match_notes
-from dq_core.portfolio.plan import CONVENTIONS, REBALANCING
-from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
 from dq_core.portfolio.strategies import STRATEGIES, strategy_label
-from dq_core.study import SAMPLES, SOURCES
+from dq_core.study import SOURCES
 
 T = TypeVar("T")
 
-_STUDY = Study()
 _READ_LABELS = {
     "": "Work it out",
     "returns": "Returns as fractions",
@@ -37,12 +35,22 @@ _READ_LABELS = {
     "month-first": "Month first: 01/31/2024",
 }
 
+# The names below are for those of the declared settings that pages read or draw on their own.
+ALPHA: Setting[float] = LINKED["alpha"]
+WINDOW: Setting[int] = LINKED["window"]
+MODEL: Setting[str] = LINKED["model"]
+DF: Setting[float | None] = LINKED["df"]
+FREQUENCY: Setting[str] = LINKED["frequency"]
+SAMPLE: Setting[str] = LINKED["sample"]
+CURRENCY: Setting[str] = LINKED["currency"]
+BENCHMARK: Setting[str] = LINKED["benchmark"]
+MOST_CONSTITUENTS: Setting[int] = LINKED["most_constituents"]
+FREE_ADVICE: Setting[bool] = LINKED["free_advice"]
+
 SOURCE = url_state.choice("source", SOURCES)
-SAMPLE = url_state.choice("sample", SAMPLES)
 STOCKS = url_state.names("stocks", DEFAULT_TICKERS)
 TICKERS = url_state.text("tickers", ", ".join(YAHOO_PRESETS["Five sectors"]))
 COLUMNS = url_state.names("columns")
-CURRENCY = url_state.text("currency")
 READING = {
     option: url_state.choice(
         option, {key: _READ_LABELS.get(key, key.capitalize()) for key in ("", *keys)}
@@ -57,15 +65,7 @@ FILE_SINCE, FILE_END = url_state.day("file_since"), url_state.day("file_end")
 UNIT = url_state.choice("unit", {"equal": "Equal weights"} | UNITS)
 SIZES = url_state.numbers_by_name("sizes")
 OWN_SECTORS = url_state.rows("sectors", width=2)
-MOST_CONSTITUENTS = url_state.number(
-    "most_constituents", _STUDY.most_constituents, 1, url_state.MOST_ENTRIES
-)
 
-FREQUENCY = url_state.choice("frequency", FREQUENCIES)
-ALPHA = url_state.number("alpha", _STUDY.alpha)
-WINDOW = url_state.number("window", _STUDY.window)
-MODEL = url_state.choice("model", MODELS)
-DF = url_state.optional_number("df")
 MEASURE = url_state.choice("measure", {name: measure.noun for name, measure in MEASURES.items()})
 BANDS = url_state.switch("bands")
 MODEL_DF = url_state.number("nu", 3.0, 0.5, 200)
@@ -74,34 +74,11 @@ STRATEGY_LABELS = {name: strategy.label for name, strategy in STRATEGIES.items()
 STRATEGY_LIST = url_state.choices(
     "strategies", STRATEGY_LABELS, ["dq_expectile", "dq_smoothed", "equal_weight"]
 )
-BENCHMARK = url_state.text("benchmark")
-START = url_state.day("start")
-REBALANCE = url_state.choice(
-    "rebalance", {name: name.capitalize() for name in REBALANCING}, _STUDY.rebalance
-)
-COST = url_state.number("cost", 0.0, 0, 1000)
-RISK_FREE = url_state.number("risk_free", 0.0, -20, 100)
-CONVENTION = url_state.choice("convention", CONVENTIONS)
-
-MIN_WEIGHT = url_state.number("min_weight", 0.0, 0, 100)
-MAX_WEIGHT = url_state.number("max_weight", 100.0, 0, 100)
-MIN_RETURN = url_state.optional_number("min_return")
 CAPS, FLOORS = url_state.numbers_by_name("caps"), url_state.numbers_by_name("floors")
 AT_LEAST, AT_MOST = url_state.numbers_by_name("at_least"), url_state.numbers_by_name("at_most")
-MAX_TURNOVER = url_state.optional_number("max_turnover", 0, 200)
-FREE_ADVICE = url_state.switch("free_advice")
-
-EXPECTILE_METHOD = url_state.choice("expectile_method", EXPECTILE_METHODS)
-VAR_METHOD = url_state.choice("var_method", VAR_METHODS)
-NODE_LIMIT = url_state.number("node_limit", _STUDY.tuning.node_limit, 1, 100_000)
-OMEGA_SCALE = url_state.number("omega_scale", 1.0)
-OMEGA_THRESHOLD = url_state.optional_number("omega_threshold")
-TARGET_RETURN = url_state.number("target_return", 10.0)
-SMOOTHING = url_state.optional_number("smoothing", 0.0001, 10)
-SEED = url_state.number("seed", 0)
 
 
-def period() -> tuple[url_state.Setting[date | None], url_state.Setting[date | None]]:
+def period() -> tuple[Setting[date | None], Setting[date | None]]:
     """Files have dates of their own, so that one which ends before 2012 opens whole."""
     return (FILE_SINCE, FILE_END) if SOURCE.get() == "files" else (SINCE, END)
 
@@ -126,7 +103,7 @@ def read_options() -> dict[str, str]:
 
 
 def forget_file_choices() -> None:
-    choices: list[url_state.Setting[Any]] = [COLUMNS, FILE_SINCE, FILE_END]
+    choices: list[Setting[Any]] = [COLUMNS, FILE_SINCE, FILE_END]
     for each in choices + list((READING | TEXT_READING).values()):
         each.reset()
 
@@ -173,7 +150,7 @@ def sectors(assets: list[str], loaded: PriceData) -> dict[str, str]:
 
 def strategy_name(name: str) -> str:
     """A strategy's label under the current settings."""
-    return strategy_label(name, Tuning(var_method=VAR_METHOD.get()), MODEL.get())
+    return strategy_label(name, Tuning(var_method=LINKED["var_method"].get()), MODEL.get())
 
 
 def idle_limits(assets: list[str], loaded: PriceData) -> list[str]:

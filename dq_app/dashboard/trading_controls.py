@@ -3,10 +3,11 @@
 import pandas as pd
 import streamlit as st
 
-from dq_app.dashboard import settings
+from dq_app.dashboard import derived, settings
 from dq_app.dashboard.editors import edit_table
 from dq_app.dashboard.url_state import Setting
-from dq_core import PriceData
+from dq_core import Constraints, Plan, PriceData, Tuning
+from dq_core.declared import declarations
 from dq_core.names import match_names
 
 
@@ -15,23 +16,8 @@ def draw_limits(assets: list[str], loaded: PriceData | None) -> None:
     if not section.open:
         return
     with section:
-        settings.MIN_WEIGHT.draw(st.number_input, "Least weight, %", step=1.0, format="%g")
-        settings.MAX_WEIGHT.draw(st.number_input, "Greatest weight, %", step=5.0, format="%g")
-        settings.MAX_TURNOVER.draw(
-            st.number_input,
-            "Greatest turnover, %",
-            step=5.0,
-            format="%g",
-            placeholder="None",
-            help="Purchases plus sales, at each rebalance. Moving 10% of the portfolio makes 20%.",
-        )
-        settings.MIN_RETURN.draw(
-            st.number_input,
-            "Least expected return, % a year",
-            step=1.0,
-            format="%g",
-            placeholder="None",
-        )
+        for name in declarations(Constraints):
+            derived.draw(name)
         sectors = settings.sectors(assets, loaded) if loaded else {}
         by_sector = st.container()
         if assets and st.toggle("Bound single assets", value=bool(settings.bounds(assets))):
@@ -50,34 +36,9 @@ def draw_methods() -> None:
     if not section.open:
         return
     with section:
-        settings.EXPECTILE_METHOD.draw(st.selectbox, "DQ on expectiles by")
-        hint = "The exact method can take many seconds for each window."
-        if settings.VAR_METHOD.draw(st.selectbox, "DQ on VaR by", help=hint) == "exact":
-            hint = "The search stops after this many branches, and reports how far off it may be."
-            settings.NODE_LIMIT.draw(st.number_input, "Node limit", step=500, help=hint)
-        hint = "In multiples of the equal-weight portfolio's mean return in the window."
-        settings.OMEGA_SCALE.draw(
-            st.number_input, "Omega's threshold", step=0.5, format="%g", help=hint
-        )
-        settings.OMEGA_THRESHOLD.draw(
-            st.number_input,
-            "Or a fixed threshold, % a period",
-            step=0.01,
-            format="%g",
-            placeholder="None",
-        )
-        settings.TARGET_RETURN.draw(
-            st.number_input, "Markowitz's target, % a year", step=1.0, format="%g"
-        )
-        settings.SMOOTHING.draw(
-            st.number_input,
-            "Smoothing h",
-            step=0.1,
-            format="%g",
-            placeholder="Chosen in each window",
-            help="How much smoothed DQ blurs each row, in standard deviations of the portfolio.",
-        )
-        settings.SEED.draw(st.number_input, "Seed of the search for DR on VaR", step=1)
+        for name in declarations(Tuning):
+            if name != "node_limit" or derived.LINKED["var_method"].get() == "exact":
+                derived.draw(name)
 
 
 def draw_trading() -> None:
@@ -85,16 +46,9 @@ def draw_trading() -> None:
     if not section.open:
         return
     with section:
-        settings.START.draw(
-            st.date_input, "Start", help="Leave it empty to start as early as the window allows."
-        )
-        settings.REBALANCE.draw(st.selectbox, "Rebalance")
-        hint = "Charged on purchases and on sales. 100 basis points are 1%."
-        settings.COST.draw(
-            st.number_input, "Trading cost, basis points", step=5.0, format="%g", help=hint
-        )
-        settings.RISK_FREE.draw(st.number_input, "Risk-free rate, % a year", step=0.25, format="%g")
-        settings.CONVENTION.draw(st.selectbox, "Return and volatility")
+        for name, setting in declarations(Plan).items():
+            if setting.topic == "Backtest":
+                derived.draw(name)
 
 
 def _edit_sectors(assets: list[str], sectors: dict[str, str]) -> dict[str, str]:

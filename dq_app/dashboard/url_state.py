@@ -74,13 +74,17 @@ class Setting(Generic[T]):
 
 
 def number(
-    key: str, default: T, least: float | None = None, most: float | None = None
+    key: str,
+    default: T,
+    least: float | None = None,
+    most: float | None = None,
+    kind: type | None = None,
 ) -> Setting[T]:
-    """A float, or a whole number if the default is one. A default of None allows an empty field.
+    """A number of the default's type, or of `kind`. A default of None allows an empty field.
 
     It must lie from `least` to `most`, and in any case within ±10¹⁵.
     """
-    kind = int if isinstance(default, int) else float
+    kind = kind or (int if isinstance(default, int) else float)
 
     def read(text: str) -> Any:
         try:

@@ -51,8 +51,8 @@ def test_report_and_study(run, tmp_path):
     )
     assert "DQ on ES" in (tmp_path / "a.html").read_text("utf-8")
     assert pd.read_excel("a.xlsx", "Backtest", engine="openpyxl")["Strategy"].tolist() == [
-        "DQ on ES",
-        "Omega",
+        "Papers' ES optimum",
+        "Omega mix",
         "Equal weight",
         "Your holdings",
     ]
