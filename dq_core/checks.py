@@ -151,7 +151,16 @@ def loss_table(losses: Losses, least_assets: int = 2) -> pd.DataFrame:
             f"The loss of {table.columns[column]} at {row_name(table.index[row])} is "
             f"{table.to_numpy()[row, column]}. Remove the rows with missing or infinite values."
         )
-    if least_assets > 1 and _look_like_prices(table.to_numpy()):
+    return table if least_assets == 1 else _unless_prices(table)
+
+
+def held_table(losses: Losses, weights: Weights) -> pd.DataFrame:
+    """`loss_table` for a portfolio. Given `weights`, one asset is enough: it may be a fund."""
+    return loss_table(losses) if weights is None else _unless_prices(loss_table(losses, 1))
+
+
+def _unless_prices(table: pd.DataFrame) -> pd.DataFrame:
+    if _look_like_prices(table.to_numpy()):
         raise InputError(
             "These look like prices and not losses: none is negative, and each stays close to the "
             "one before. Turn prices into losses with to_losses. If they are losses, subtract "
@@ -218,7 +227,7 @@ def gross_shares(weights: Floats) -> Floats:
 
 def weighted_losses(losses: Losses, weights: Weights) -> pd.DataFrame:
     """Return the portfolio's components wᵢXᵢ, without the assets that are not held."""
-    table = loss_table(losses)
+    table = held_table(losses, weights)
     vector = weight_vector(weights, table.columns)
     held = vector != 0
     components = table.to_numpy()[:, held] * vector[held]

@@ -14,7 +14,7 @@ from dq_core.checks import (
     check_alpha,
     check_count,
     check_window,
-    loss_table,
+    held_table,
     weighted_losses,
 )
 from dq_core.errors import InputError
@@ -110,7 +110,7 @@ def confidence_intervals(
     `losses`, `alpha`, `level`, `seed`, `weights`, `model` and `df` are as in `confidence_interval`.
     `progress` is called as the resamples are drawn.
     """
-    table, alpha = loss_table(losses), check_alpha(alpha, 0.5)
+    table, alpha = held_table(losses, weights), check_alpha(alpha, 0.5)
     kind = check_model(model, df)
     if kind.is_filtered:
         table, model = filtered_window(table), "empirical"
@@ -153,7 +153,7 @@ def difference_intervals(
     label are the same day, and are resampled together. `alpha`, `level`, `seed`, `model`, `df` and
     `progress` are as in `confidence_intervals`.
     """
-    before, after = loss_table(first), loss_table(second)
+    before, after = held_table(first, first_weights), held_table(second, second_weights)
     alpha = check_alpha(alpha, 0.5)
     width = _width(level, alpha * min(len(before), len(after)))
     if not (before.index.is_unique and after.index.is_unique):
@@ -186,7 +186,7 @@ def repeat_intervals(
     `alpha`, `level`, `seed`, `weights`, `model`, `df` and `progress` are as in
     `confidence_intervals`.
     """
-    table, alpha = loss_table(losses), check_alpha(alpha, 0.5)
+    table, alpha = held_table(losses, weights), check_alpha(alpha, 0.5)
     draws = resampled(table, {0: np.arange(len(table))}, seed, alpha, weights, model, df, progress)
     # Both samples err, hence √2.
     width = np.sqrt(2) * _width(level, alpha * len(table))
@@ -215,7 +215,7 @@ def rolling_intervals(
     `losses`, `alpha`, `window`, `weights`, `model`, `df` and `progress` are as in
     `rolling_indices`, and `level` and `seed` as in `confidence_interval`.
     """
-    table = loss_table(losses)
+    table = held_table(losses, weights)
     window = check_window(window, len(table))
     kind = check_model(model, df)
     spaced = np.linspace(len(table), window, check_count(n_dates, "The number of dates"))

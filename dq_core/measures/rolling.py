@@ -16,7 +16,7 @@ from dq_core.checks import (
     check_alpha,
     check_number,
     check_window,
-    loss_table,
+    held_table,
     weighted_losses,
 )
 from dq_core.errors import InputError
@@ -122,7 +122,7 @@ def sample_indices(
 
     `alpha`, `weights`, `model` and `df` are as there.
     """
-    table = loss_table(losses)
+    table = held_table(losses, weights)
     return rolling_indices(table, alpha, len(table), weights, model, df).iloc[0]
 
 

@@ -145,3 +145,20 @@ def test_a_tail_of_less_than_one_observation(five):
 def test_bad_input_names_the_cause(arguments, message):
     with pytest.raises(dq.DQError, match=message):
         quotient(**{"losses": pd.DataFrame({"A": [1, 2, 3], "B": [3, 1, 5]})} | arguments)
+
+
+@pytest.mark.parametrize("model", ["empirical", "filtered", "normal", "t"])
+def test_one_asset_that_is_given_a_weight_is_not_diversified(prices, model):
+    alone, held = dq.to_losses(prices[["KO"]]).tail(200), {"weights": {"KO": 1}, "model": model}
+    interval = dq.confidence_interval(alone, **held)
+    found = [
+        dq.sample_indices(alone, **held)["dq_expectile"],
+        *dq.rolling_indices(alone, window=190, **held)["dq_expectile"],
+        *dq.dq_by_level(alone, **held)["dq_expectile"],
+        dq.pooled_risk(alone, **held).dq,
+        interval.low,
+        interval.high,
+    ]
+    assert found == pytest.approx([1] * len(found), abs=1e-6)
+    with pytest.raises(dq.InputError, match="look like prices"):
+        dq.sample_indices(prices[["KO"]], **held)
