@@ -6,7 +6,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from dq_core.checks import Floats
 from dq_core.data.currencies import major_unit
+from dq_core.data.presets import FUNDS
 from dq_core.timeline import usual_step
 
 # Yahoo's exchange suffixes, and the currencies, of the parts of the world east of the Americas.
@@ -21,13 +23,17 @@ _REGIONS = {
     ),
 }
 _MOST_COMPARED = 300
+# Stock and bond funds that close together lag each other by up to 0.12 over years, and by more in
+# a crisis. So a lag must be larger than that, and show in both halves of the history.
+_LEAST_LAG, _LEAST_IN_EACH_HALF = 0.15, 0.1
 
 CHOOSE_WEEKLY = "Choose weekly returns."
 
 
 def closing_time_warning(prices: pd.DataFrame, currencies: Mapping[str, str]) -> str | None:
     """Suggest weekly returns if the listings, or the daily moves themselves, show a time lag."""
-    if not isinstance(prices.index, pd.DatetimeIndex):
+    # The funds in our sets all close in New York.
+    if not isinstance(prices.index, pd.DatetimeIndex) or set(prices.columns) <= set(FUNDS):
         return None
     shared = prices[(prices > 0).all(axis=1)]
     if len(shared) < 2 or not 0.8 < usual_step(shared.index) < 4:
@@ -69,15 +75,28 @@ def _lagging(prices: pd.DataFrame) -> str | None:
     if len(ranks) < 60:
         return None
     scores = (ranks - ranks.mean(axis=0)) / np.maximum(ranks.std(axis=0), 1e-9)
-    lagged = scores[1:].T @ scores[:-1] / len(scores)
-    # Bounce and stale quotes correlate both ways. A later close does so in one only.
-    one_way = np.minimum(lagged, lagged - lagged.T)
-    follower, leader = np.unravel_index(one_way.argmax(), one_way.shape)
+    lagged = _lagged(scores)
+    one_way = _one_way(lagged)
     chance = (np.sqrt(2 * np.log(one_way.size)) + 2) / np.sqrt(len(scores))
-    if one_way[follower, leader] < max(chance, 0.12):
+    if one_way.max() < (least := max(chance, _LEAST_LAG)):
+        return None
+    for half in np.array_split(scores, 2):
+        one_way[_one_way(_lagged(half)) < _LEAST_IN_EACH_HALF] = 0
+    follower, leader = np.unravel_index(one_way.argmax(), one_way.shape)
+    if one_way[follower, leader] < least:
         return None
     names = prices.columns[int(follower)], prices.columns[int(leader)]
     return (
         f"{names[0]} follows the previous day's move of {names[1]} "
         f"(correlation {lagged[follower, leader]:.2f})."
     )
+
+
+def _lagged(scores: Floats) -> Floats:
+    """How each asset, by row, moves with each asset's previous day."""
+    return scores[1:].T @ scores[:-1] / len(scores)
+
+
+def _one_way(lagged: Floats) -> Floats:
+    """Bounce and stale quotes correlate both ways. A later close does so in one only."""
+    return np.minimum(lagged, lagged - lagged.T)

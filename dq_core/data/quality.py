@@ -15,6 +15,8 @@ from dq_core.timeline import dated, frequency_change, longest_pause, period_name
 
 _STALE_ROWS = 10
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
+# The smallest move that can pass for a split.
+_LEAST_JUMP = 1.9
 
 
 def reading_notes(data: PriceData) -> list[str]:
@@ -44,10 +46,10 @@ def price_warnings(prices: pd.DataFrame, currencies: Mapping[str, str] | None = 
     if isinstance(prices.index, pd.DatetimeIndex):
         found.append(frequency_change(prices.dropna().index) or frequency_change(prices.index))
     warnings = [text for text in found if text]
-    for asset, column in prices.items():
-        series = column[column > 0]
-        moves = series.to_numpy()[1:] / series.to_numpy()[:-1]
-        dates = series.index[1:]
+    labels = prices.index.to_numpy(object)
+    for asset, column in zip(prices.columns, prices.to_numpy(float).T, strict=True):
+        rows = np.flatnonzero(column > 0)
+        moves, dates = column[rows[1:]] / column[rows[:-1]], labels[rows[1:]]
         warnings += [f"{asset}: {text}" for text in (*_stale(moves, dates), *_jumps(moves, dates))]
     held = {asset: unit for asset, unit in (currencies or {}).items() if asset in prices}
     if len({major_unit(unit)[0] for unit in held.values()}) > 1:
@@ -107,7 +109,7 @@ def return_gaps(returns: pd.DataFrame) -> list[str]:
     ]
 
 
-def _stale(moves: np.ndarray, dates: pd.Index) -> Iterator[str]:
+def _stale(moves: np.ndarray, dates: np.ndarray) -> Iterator[str]:
     edges = np.flatnonzero(np.diff(np.r_[False, moves == 1, False])).reshape(-1, 2)
     lengths = edges[:, 1] - edges[:, 0]
     if lengths.size and lengths.max() >= _STALE_ROWS:
@@ -118,8 +120,11 @@ def _stale(moves: np.ndarray, dates: pd.Index) -> Iterator[str]:
         )
 
 
-def _jumps(moves: np.ndarray, dates: pd.Index) -> Iterator[str]:
+def _jumps(moves: np.ndarray, dates: np.ndarray) -> Iterator[str]:
     sizes = np.maximum(moves, 1 / moves)
+    if not (is_jump := sizes > _LEAST_JUMP).any():
+        return
+    moves, dates, sizes = moves[is_jump], dates[is_jump], sizes[is_jump]
     unit = np.abs(np.log(sizes / 100)) < 0.2
     split = (np.abs(np.log(sizes[:, None] / _SPLITS)) < 0.05).any(axis=1)
     other = (sizes > 4) & ~unit & ~split
