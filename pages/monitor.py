@@ -17,7 +17,7 @@ from dq_core.analysis.windows import modelled
 from dq_core.charts import indices
 from dq_core.checks import row_name
 from dq_core.data.holdings import parse_sizes
-from dq_core.measures.registry import DQ_LABELS, DR_LABELS, MODELS
+from dq_core.measures.registry import DQ_LABELS, DR_LABELS, MODEL_TYPES
 from dq_core.measures.rolling import rolling_dr_variance
 from dq_core.presentation import tables
 from dq_core.presentation.changes import cause_sentence, verdict_sentence
@@ -133,11 +133,11 @@ def model_types(case: dq.Case) -> None:
     left, right = st.columns(2)
     measure = settings.MEASURE.draw(left.segmented_control, "DQ on")
     with right:
-        df = settings.DF.get() if case.study.model == "t" else sidebar.draw_df()
+        df = settings.DF.get() if case.study.model_type.has_df else sidebar.draw_df()
     rolled = {}
     with explained(), show.progress("Fitting each window") as progress:
-        for model in MODELS:
-            other = case.changed(model=model, df=df if model == "t" else None)
+        for model, kind in MODEL_TYPES.items():
+            other = case.changed(model=model, df=df if kind.has_df else None)
             rolled[model] = results.rolling(other, progress)
     if rolled:
         show.chart(indices.models_chart(rolled, measure, CRISES.get()))

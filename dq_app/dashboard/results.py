@@ -23,7 +23,7 @@ _MOST_CELLS_AHEAD = 300_000
 def rolling(case: dq.Case, progress: Progress = silent) -> pd.DataFrame:
     """Every index through time. A fitted ν does not depend on α, so it is kept apart."""
     fitted = None
-    if case.study.model == "t" and case.study.df is None:
+    if case.study.model_type.has_df and case.study.df is None:
         fitted = cached(dq.rolling_df, case.losses, case.window, case.weights, progress=progress)
     return cached(dq.Case.rolling, case, fitted, progress=progress)
 

@@ -11,8 +11,9 @@ from dq_core.analysis.standing import GRADES, LOWEST_GRADE, grade_limits
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, Part, line_chart
 from dq_core.charts.style import GREY, RED, VIOLET, Pen, faint, nth_pen, pen
+from dq_core.charts.thinning import thinned
 from dq_core.measures.profiles import PooledRisk
-from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, MODELS
+from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, get_model
 
 # DR on variance is compared between portfolios only, and is no column of `rolling_indices`.
 PORTFOLIO_INDICES = INDEX_LABELS | {"dr_variance": "DR on variance"}
@@ -43,12 +44,7 @@ def rolling_chart(
     """
     reading = "At a DQ of 1, pooling gains nothing." + _zero_reading(rolling[list(names)])
     shaded = []
-    drawn = (
-        pd.concat([rolling[list(names)], bands], axis=1, sort=True)
-        if bands is not None
-        else rolling[list(names)]
-    )
-    layout = _time_layout(drawn, crises, top)
+    top = top or max(_highest(rolling[list(names)]), 0 if bands is None else _highest(bands))
     if "loss_gain" in names:
         reading += " The loss-gain ratio is expected loss over expected gain."
     if bands is not None:
@@ -57,9 +53,7 @@ def rolling_chart(
             shaded += base.band(bands[f"{name}_low"], bands[f"{name}_high"], pen(name).colour)
     y = DQ if set(names) <= DQ_LABELS.keys() else INDEX
     title = f"Diversification over time, α = {alpha:g}"
-    chart = line_chart(
-        title, reading, rolling, index_lines(names), DATE, y, shaded, height=height, **layout
-    )
+    chart = _time_chart(title, reading, rolling, index_lines(names), y, crises, top, shaded, height)
     if bands is None:
         return chart
     ends = {
@@ -70,12 +64,23 @@ def rolling_chart(
     return replace(chart, data=chart.data.join(bands.rename(columns=ends)))
 
 
-def trend_chart(rolling: pd.DataFrame, alpha: float, bands: pd.DataFrame | None = None) -> Chart:
+def trend_chart(
+    rolling: pd.DataFrame,
+    alpha: float,
+    bands: pd.DataFrame | None = None,
+    before: "pd.Series[float] | None" = None,
+) -> Chart:
     """DQ on expectiles from `rolling`, on its whole scale with the grades at level `alpha`.
 
-    `bands` come from `rolling_intervals`.
+    `bands` come from `rolling_intervals`, and `before` is an earlier portfolio's DQ by date.
     """
     chart = rolling_chart(rolling, alpha, ["dq_expectile"], bands, top=1.0, height=260)
+    if before is not None:
+        chart.figure.add_trace(
+            base.line(thinned(before.to_frame(), 1.0).iloc[:, 0], "Before", Pen(GREY, "dot"))
+        )
+        chart.figure.update_layout(showlegend=True, margin={"t": 30})
+        chart = replace(chart, data=chart.data.assign(Before=before))
     edges, layout = [0, *grade_limits(alpha).tolist(), 1], chart.figure.layout
     dotted = {"color": GREY, "width": 1, "dash": "dot"}
     across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": dotted}
@@ -88,17 +93,14 @@ def trend_chart(rolling: pd.DataFrame, alpha: float, bands: pd.DataFrame | None 
     last = rolling["dq_expectile"].tail(1)
     today = base.markers(last.index, last, "Today", pen("dq_expectile").colour, size=9)
     chart.figure.add_trace(today | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False})
-    span = base.points(rolling.index[[0, -1]]).tolist() if len(rolling) > 1 else None
     chart.figure.update_layout(
         shapes=[*layout.shapes, *(across | {"y0": y, "y1": y} for y in edges[1:-1])],
         margin={"r": 68, "b": 56},
-        xaxis={"range": span},
         yaxis={"showgrid": False, "tickvals": [0, 0.25, 0.5, 0.75, 1]},
     )
     chart.figure.layout.annotations = [*layout.annotations, *grades]
-    return replace(
-        chart, reading=f"{chart.reading} The words at the right grade the diversification."
-    )
+    reading = "Lower is better. Shaded periods are crises."
+    return replace(chart, reading=reading + _zero_reading(rolling[["dq_expectile"]]))
 
 
 def side_by_side(
@@ -125,7 +127,7 @@ def portfolios_chart(
     y, title = INDEX, f"{PORTFOLIO_INDICES[index]} by portfolio"
     if index in DQ_LABELS:
         y, reading = DQ, reading + _zero_reading(table)
-    chart = line_chart(title, reading, table, lines, DATE, y, **_time_layout(table, crises))
+    chart = _time_chart(title, reading, table, lines, y, crises)
     chart.figure.update_traces(connectgaps=True)  # portfolios may keep different holidays
     return chart
 
@@ -134,17 +136,16 @@ def models_chart(rolling: Mapping[str, pd.DataFrame], measure: str, crises: bool
     """DQ on `measure` from the `rolling` table of each model type, with any `crises` shaded."""
     index = f"dq_{measure}"
     table = pd.DataFrame({model: each[index] for model, each in rolling.items()})
+    kinds = {model: get_model(model) for model in rolling}
     lines = {
-        model: (MODELS[model], pen(index if model == "empirical" else model)) for model in rolling
+        model: (kind.label, pen(index if kind.is_observed else model))
+        for model, kind in kinds.items()
     }
     reading = (
         "Below the empirical line, a normal or t model promises more diversification than the "
         "window showed. Filtered rescales the window to the volatility of its last date."
     ) + _zero_reading(table)
-    layout = _time_layout(table, crises)
-    return line_chart(
-        f"{DQ_LABELS[index]} by model type", reading, table, lines, DATE, DQ, **layout
-    )
+    return _time_chart(f"{DQ_LABELS[index]} by model type", reading, table, lines, DQ, crises)
 
 
 def level_chart(by_level: pd.DataFrame, alpha: float) -> Chart:
@@ -201,14 +202,37 @@ def _zero_reading(quotients: pd.DataFrame) -> str:
     return " Where DQ is 0, the window has too few extreme days to tell." if at_zero else ""
 
 
-def _time_layout(table: pd.DataFrame, crises: bool, top: float | None = None) -> Part:
-    """The vertical range and, if wanted, the crises, named in a strip above the lines."""
-    top = top or _highest(table)
-    layout: Part = {"yaxis": {"range": [-0.01 * top, (1.17 if crises else 1.03) * top]}}
+def _time_chart(
+    title: str,
+    reading: str,
+    table: pd.DataFrame,
+    lines: Mapping[str, tuple[str, Pen]],
+    y: Axis,
+    crises: bool,
+    top: float | None = None,
+    behind: Sequence[Part] = (),
+    height: int = 400,
+) -> Chart:
+    """A `line_chart` by date that is quick to redraw. Its data keep the rows that it leaves out."""
+    shown = table[list(lines)].dropna(axis=1, how="all")
+    top = top or _highest(shown)
+    # With both ranges and the margins given, Plotly need not measure its labels and draw again.
+    span = base.points(table.index[[0, -1]]).tolist() if len(table) > 1 else None
+    layout = {
+        "xaxis": {"range": span, "automargin": False},
+        "yaxis": {"range": [-0.01 * top, (1.17 if crises else 1.03) * top], "automargin": False},
+    } | (_crisis_marks(table) if crises else {})
+    few = thinned(shown, top)
+    chart = line_chart(title, reading, few, lines, DATE, y, behind, height=height, **layout)
+    return replace(chart, data=shown.set_axis(chart.data.columns, axis=1).rename_axis(DATE.title))
+
+
+def _crisis_marks(table: pd.DataFrame) -> Part:
+    """The crises within the dates of `table`, shaded, and named in a strip above the lines."""
     shapes: list[Part] = []
     labels: list[Part] = []
     first, last = table.index[0], table.index[-1]
-    for name, period in CRISES.items() if crises else ():
+    for name, period in CRISES.items():
         start, end = max(pd.Timestamp(period[0]), first), min(pd.Timestamp(period[1]), last)
         if start >= end:
             continue
@@ -234,7 +258,7 @@ def _time_layout(table: pd.DataFrame, crises: bool, top: float | None = None) ->
             "font": {"size": 11, "color": GREY},
         }
         labels.append(place | text | {"showarrow": False})
-    return layout | {"shapes": shapes, "annotations": labels}
+    return {"shapes": shapes, "annotations": labels}
 
 
 def _highest(table: pd.DataFrame) -> float:
