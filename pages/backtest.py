@@ -1,5 +1,7 @@
 """How would each strategy have done?"""
 
+from dataclasses import replace
+
 import pandas as pd
 import streamlit as st
 
@@ -7,8 +9,9 @@ import dq_core as dq
 from dq_app.dashboard import results, settings, show, sidebar, sources, url_state
 from dq_app.dashboard.cache import sweep_cells
 from dq_app.dashboard.failures import explained
-from dq_core.analysis import backtests
-from dq_core.charts import portfolio
+from dq_core.analysis import backtests, comparison
+from dq_core.charts import portfolio, scorecard
+from dq_core.charts.base import Chart
 from dq_core.portfolio.backtest import HINDSIGHT, omega_against_dq, strategies_of, with_benchmark
 from dq_core.portfolio.statistics import DEFINITIONS, STATISTICS
 from dq_core.presentation import backtests as words
@@ -18,12 +21,14 @@ LEVELS = {f"{alpha:g}": f"{alpha:g}" for alpha in sidebar.LEVELS}
 WINDOWS = {str(size): str(size) for size in (12, 24, 36, 60, 125, 250, 375, 500, 750, 1000, 1500)}
 
 MOST_AT_ONCE = 150
+RECOMMENDED = "dq_same_risk"
+FROM_WEALTH = ("final_wealth", "annual_return", "sharpe", "max_drawdown")
 
 LOG, SMOOTHED = url_state.switch("log"), url_state.switch("smoothed")
 DQ_LEVELS = url_state.choices("dq_alphas", LEVELS, ["0.025", "0.05", "0.1"])
 SWEEP_LEVELS = url_state.choices("sweep_alphas", LEVELS, ["0.025", "0.05", "0.1"])
 SWEEP_WINDOWS = url_state.choices("sweep_windows", WINDOWS, ["250", "500", "750"])
-STATISTIC = url_state.choice("statistic", STATISTICS, "sharpe")
+STATISTIC = url_state.choice("statistic", STATISTICS, "dq_realised")
 
 
 def affordable(case: dq.Case) -> list[str]:
@@ -43,8 +48,7 @@ def run(case: dq.Case) -> dq.Backtest:
     show.notes(notes, st.warning)
     with explained():  # the strategies stand without their benchmark
         prices = backtests.benchmark_prices(case, sources.download)
-        result = with_benchmark(result, prices, ready.plan)
-    list_notes(result)
+        return with_benchmark(result, prices, ready.plan)
     return result
 
 
@@ -59,22 +63,33 @@ def list_notes(result: dq.Backtest) -> None:
             show.table(Table("Notes", frame))
 
 
+def with_caveat(chart: Chart, case: dq.Case) -> Chart:
+    """A chart of wealth or returns, which says so if the prices leave out dividends."""
+    if not case.data.lacks_dividends:
+        return chart
+    return replace(chart, reading=f"{words.NO_DIVIDENDS} {chart.reading}")
+
+
 def wealth(case: dq.Case) -> None:
     result = run(case)
-    found = words.differences(result)
-    answers = words.answers(result, found)
-    for column, (question, answer) in zip(st.columns(2), answers.items(), strict=True):
-        with column:
-            show.lead(question)
-            st.markdown(show.plain(answer))
-    show.charts([portfolio.promise_chart(result), portfolio.wealth_chart(result, LOG.get())])
-    LOG.draw(st.columns(2)[1].toggle, "Log scale")
-    reading = f"{HINDSIGHT} {words.tie_sentence(result)} A year has {result.periods:,} rows."
-    show.table(words.backtest_table(result, short=True), reading)
+    found, risk = comparison.differences(result), comparison.risk_taken(result, case.prices)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container():
+            show.lead(words.headline(result, found, risk))
+        LOG.draw(st.toggle, "Log scale")
+    show.chart(with_caveat(portfolio.wealth_chart(result, LOG.get(), height=280), case))
+    earned = scorecard.earnings_chart(result, words.return_sentence(result, found))
+    show.charts([scorecard.realised_chart(result, found), earned])
+    list_notes(result)
     if found is not None:
-        reading = f"{words.verdict(result, found, 'volatility')} {words.DIFFERENCES_READING}"
-        show.table(words.differences_table(result, found), reading)
-    with st.expander("How the figures are defined"):
+        with st.expander("Could it be chance?"):
+            reading = f"{words.DIFFERENCES_READING} {words.RISK_TAKEN}"
+            show.table(words.differences_table(result, found, risk), reading)
+    with st.expander("Promised and realised DQ"):
+        show.chart(portfolio.promise_chart(result))
+    with st.expander("All figures and caveats"):
+        reading = f"{HINDSIGHT} {words.tie_sentence(result)} A year has {result.periods:,} rows."
+        show.table(words.backtest_table(result, short=True), reading)
         st.markdown(
             "\n".join(f"- **{words.SHORT[name]}.** {text}" for name, text in DEFINITIONS.items())
         )
@@ -82,7 +97,9 @@ def wealth(case: dq.Case) -> None:
 
 def losses(case: dq.Case) -> None:
     result = run(case)
-    show.charts([portfolio.drawdown_chart(result), portfolio.yearly_chart(result)], per_row=1)
+    show.chart(with_caveat(portfolio.drawdown_chart(result), case))
+    show.chart(portfolio.yearly_chart(result))
+    list_notes(result)
 
 
 def weights(case: dq.Case) -> None:
@@ -92,6 +109,7 @@ def weights(case: dq.Case) -> None:
         shown.reset()
     name = shown.draw(st.columns(2)[0].selectbox, "Weights of", options=list(result.weights))
     show.charts([portfolio.history_chart(result, name), portfolio.concentration_chart(result)])
+    list_notes(result)
 
 
 def omega(case: dq.Case) -> None:
@@ -99,17 +117,17 @@ def omega(case: dq.Case) -> None:
     ready = backtests.setup(case)
     variants = omega_against_dq(ready.plan, sorted(map(float, levels)))
     result = results.backtest(ready, variants, {name: name for name in variants})
-    list_notes(result)
-    show.chart(portfolio.omega_chart(result, LOG.get()))
+    show.chart(with_caveat(portfolio.omega_chart(result, LOG.get()), case))
     LOG.draw(st.toggle, "Log scale")
     show.table(words.backtest_table(result, short=True), HINDSIGHT)
+    list_notes(result)
 
 
 def sweep(case: dq.Case) -> None:
     first, second, third = st.columns(3)
     alphas = sorted(map(float, SWEEP_LEVELS.draw(first.multiselect, "Levels of α")))
     windows = sorted(map(int, SWEEP_WINDOWS.draw(second.multiselect, "Windows")))
-    statistic = STATISTIC.draw(third.selectbox, "Colour by")
+    statistic = STATISTIC.draw(third.selectbox, "Compare")
     ready = backtests.setup(case)
     names, _ = strategies_of([*affordable(case), "equal_weight"], ready.plan)
     with show.progress("Sweeping") as progress:
@@ -122,11 +140,19 @@ def sweep(case: dq.Case) -> None:
             sweep_cells(),
             progress=progress,
         )
-    show.caption(
-        f"Every cell starts on {found.start:%Y-%m-%d}, so that they can be compared. {HINDSIGHT}"
-    )
-    show.charts(portfolio.sweep_charts(found.cells, statistic))
+    against = "holdings" if "holdings" in names else "equal_weight"
+    gaps = comparison.sweep_gaps(found.cells, statistic, against)
+    show.lead(words.sweep_sentence(gaps, statistic, against))
+    first_chart, *others = portfolio.sweep_charts(found.cells, statistic, against)
+    if statistic in FROM_WEALTH:
+        first_chart = with_caveat(first_chart, case)
+    show.charts([first_chart, *others])
     show.notes(found.notes, st.warning)
+    with st.expander("Caveats"):
+        st.markdown(
+            f"Every setting starts on {found.start:%Y-%m-%d}, so that they can be compared. They "
+            f"share one history, so they are not independent trials. {HINDSIGHT}"
+        )
 
 
 VIEWS = {
@@ -138,18 +164,28 @@ VIEWS = {
 }
 
 show.header("Backtest", "How would each strategy have done?")
-left, right = st.columns([4, 1])
-settings.STRATEGY_LIST.draw(
-    left.multiselect,
-    "Strategies",
-    format_func=settings.strategy_name,
-    placeholder="Choose strategies",
-)
-settings.BENCHMARK.draw(
-    right.text_input,
-    "Benchmark",
-    placeholder="Such as SPY" if settings.SOURCE.get() == "yahoo" else "Any loaded asset",
-    help="Drawn beside the strategies, which cannot buy it.",
-)
+with st.container(horizontal=True, vertical_alignment="center"):
+    chosen = settings.STRATEGY_LIST.draw(
+        st.multiselect,
+        "Strategies",
+        format_func=settings.strategy_name,
+        placeholder="Choose strategies",
+        label_visibility="collapsed",
+    )
+    if RECOMMENDED not in chosen:
+        st.button(
+            "Recommended rule",
+            icon=":material/add:",
+            help="Add the rule that Optimise recommends: a lower DQ, with the risk taken kept.",
+            on_click=settings.STRATEGY_LIST.set,
+            args=[[*chosen, RECOMMENDED]],
+        )
+    settings.BENCHMARK.draw(
+        st.text_input,
+        "Benchmark",
+        placeholder="Benchmark, like SPY" if settings.SOURCE.get() == "yahoo" else "Benchmark",
+        label_visibility="collapsed",
+        width=175,
+    )
 case = sidebar.case(optimiser=True, backtest=True)
 show.view("backtest", VIEWS)(case)

@@ -1,13 +1,15 @@
 """Charts of optimised weights, backtests and sweeps."""
 
 from collections.abc import Mapping
+from itertools import cycle
 
 import pandas as pd
 
+from dq_core.analysis.comparison import LOWER_IS_BETTER, sweep_gaps
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, line_chart
 from dq_core.charts.drivers import MOST_SHOWN
-from dq_core.charts.style import BLUE, GREY, PINK, RED, SEQUENCE, Pen, faint, pen
+from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, SYMBOLS, Pen, faint, pen
 from dq_core.portfolio import statistics
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.frontier import Frontier
@@ -16,7 +18,6 @@ from dq_core.portfolio.strategies import get_strategy
 from dq_core.portfolio.walk_forward import HORIZON
 
 _WEIGHT = Axis("Weight", numbers=".0%")
-_LOWER_IS_BETTER = ("volatility", "turnover", "dq_in_sample", "dq_realised", "tie_share")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
@@ -86,10 +87,17 @@ def frontier_chart(frontier: Frontier, in_money: bool = False) -> Chart:
     )
 
 
-def wealth_chart(result: Backtest, log: bool = False) -> Chart:
-    reading = "What 1 invested at the start would have become, after trading costs."
-    y = _wealth_axis(log)
-    return line_chart("Wealth", reading, result.wealth, _lines(result), DATE, y)
+def wealth_chart(result: Backtest, log: bool = False, height: int = 400) -> Chart:
+    """What 1 became under each strategy, perhaps on a `log` scale. `height` is in pixels."""
+    reading, y = "History, not a forecast.", _wealth_axis(log)
+    room = {
+        "margin": {"l": 60, "t": 30, "b": 44},
+        "xaxis": {"title": {"text": "Date", "standoff": 4}},
+    }
+    lines = _lines(result)
+    return _marked(
+        line_chart("Wealth", reading, result.wealth, lines, DATE, y, height=height, **room)
+    )
 
 
 def promise_chart(result: Backtest) -> Chart:
@@ -113,18 +121,21 @@ def promise_chart(result: Backtest) -> Chart:
     x, y = Axis("Date of the rebalance", "date"), Axis("DQ on expectiles", from_zero=True)
     chart = line_chart("Promised and realised DQ", reading, pd.DataFrame(columns), lines, x, y)
     chart.figure.update_traces(showlegend=False, selector=lambda trace: trace.line.dash == "dot")
-    return chart
+    return _marked(chart)
 
 
 def drawdown_chart(result: Backtest) -> Chart:
     reading = "How far wealth stood below its earlier peak."
     table, y = statistics.drawdowns(result.wealth), Axis("Drawdown", numbers=".0%")
-    return line_chart("Drawdowns", reading, table, _lines(result), DATE, y, height=340)
+    return _marked(line_chart("Drawdowns", reading, table, _lines(result), DATE, y, height=340))
 
 
 def yearly_chart(result: Backtest) -> Chart:
     table, lines = statistics.yearly_returns(result.wealth).rename(index=str), _lines(result)
-    traces = [base.bars(table[name], *each) for name, each in lines.items()]
+    traces = [
+        base.bars(table[name], label, each, marker={"color": each.colour, "pattern": _hatch(shape)})
+        for (name, (label, each)), shape in zip(lines.items(), cycle(HATCHES))
+    ]
     drawn = base.figure(traces, Axis("Year", "category"), Axis("Return", numbers=".0%"), 340)
     reading = "The first and the last bar may cover only part of a year."
     return Chart(
@@ -138,9 +149,8 @@ def concentration_chart(result: Backtest) -> Chart:
     x = Axis("Number of largest positions", numbers="d")
     y = Axis("Cumulative weight", numbers=".0%", from_zero=True)
     ticks = {"dtick": 1} if len(table) <= 12 else {}
-    return line_chart(
-        "Sorted cumulative weights", reading, table, _lines(result), x, y, height=340, xaxis=ticks
-    )
+    title = "Sorted cumulative weights"
+    return _marked(line_chart(title, reading, table, _lines(result), x, y, height=360, xaxis=ticks))
 
 
 def history_chart(result: Backtest, strategy: str) -> Chart:
@@ -152,8 +162,8 @@ def history_chart(result: Backtest, strategy: str) -> Chart:
         layers.append(("All others", weights.drop(columns=largest).sum(axis=1)))
     traces = [
         base.line(layer, name, Pen(colour), stackgroup="all", fillcolor=faint(colour, 0.85))
-        | {"line": {"width": 0, "shape": "hv", "color": colour}}
-        for (name, layer), colour in zip(layers, SEQUENCE, strict=False)
+        | {"line": {"width": 0, "shape": "hv", "color": colour}, "fillpattern": _hatch(shape)}
+        for (name, layer), colour, shape in zip(layers, SEQUENCE, cycle(HATCHES))
     ]
     drawn = base.figure(traces, DATE, _WEIGHT, 360, yaxis={"range": [0, 1]})
     title = f"Weights over time: {result.labels[strategy]}"
@@ -170,35 +180,32 @@ def omega_chart(result: Backtest, log: bool = False) -> Chart:
         for number, name in enumerate(names)
     }
     reading = (
-        "t₀ is the equal-weight portfolio's mean return in each window. Lines of one colour that "
-        "stay close together mean that the setting matters little."
+        "t₀ is the equal-weight portfolio's mean return in each window. Where a strategy's lines "
+        "stay close together, its setting matters little."
     )
-    y = _wealth_axis(log)
-    return line_chart("Omega's threshold against DQ's α", reading, result.wealth, lines, DATE, y)
+    title, y = "Omega's threshold against DQ's α", _wealth_axis(log)
+    return _marked(line_chart(title, reading, result.wealth, lines, DATE, y))
 
 
-def sweep_charts(cells: pd.DataFrame, statistic: str) -> list[Chart]:
-    """A heat map of α against window per strategy, less equal weight if the sweep has that too."""
-    grids = {
-        str(strategy): part.droplevel("strategy").unstack("alpha").rename(columns="{:g}".format)
-        for strategy, part in cells[statistic].groupby(level="strategy", sort=False)
-    }
+def sweep_charts(cells: pd.DataFrame, statistic: str, against: str = "equal_weight") -> list[Chart]:
+    """A heat map of α against window per strategy, less the one `against` if the sweep has it."""
+    values = cells[statistic].unstack("strategy", sort=False)
     numbers = ".1%" if statistic in PERCENT_STATISTICS else ".2f"
     colours, versus = ["#E8F1F8", BLUE], ""
-    reading = "An even colour is a robust result. One cell that stands out is a lucky setting."
-    if "equal_weight" in grids and len(grids) > 1:
-        equal, sign = grids.pop("equal_weight"), -1 if statistic in _LOWER_IS_BETTER else 1
-        grids = {name: grid - equal for name, grid in grids.items()}
-        colours, versus, numbers = (
-            [RED, "#F4F4F4", BLUE][::sign],
-            " less equal weight",
-            f"+{numbers}",
-        )
-        reading = f"Blue is better than equal weight, and orange worse. {reading}"
-    values = pd.concat(grids).stack().dropna()
-    reach = values.abs().max() or 1e-9
-    ends = (-reach, reach) if versus else (values.min(), values.max())
-    scale = {"zmin": ends[0], "zmax": ends[1]} if len(values) else {}
+    reading = "Like numbers are a robust result. One that stands out is a lucky setting."
+    if against in values and len(values.columns) > 1:
+        values, lower = sweep_gaps(cells, statistic, against), statistic in LOWER_IS_BETTER
+        colours, numbers = [RED, "#F4F4F4", BLUE][:: -1 if lower else 1], f"+{numbers}"
+        versus = f" less {get_strategy(against).label.lower()}"
+        reading = f"{'Below' if lower else 'Above'} zero is better."
+    grids = {
+        str(strategy): column.unstack("alpha").rename(columns="{:g}".format)
+        for strategy, column in values.items()
+    }
+    known = pd.concat(grids).stack().dropna()
+    reach = known.abs().max() or 1e-9
+    ends = (-reach, reach) if versus else (known.min(), known.max())
+    scale = {"zmin": ends[0], "zmax": ends[1]} if len(known) else {}
     charts = []
     for strategy, table in grids.items():
         trace = base.heat(table, numbers, colours, **scale)
@@ -207,6 +214,22 @@ def sweep_charts(cells: pd.DataFrame, statistic: str) -> list[Chart]:
         title = f"{STATISTICS[statistic]}: {get_strategy(strategy).label}{versus}"
         charts.append(Chart(title, reading, drawn, table.rename_axis("Window")))
     return charts
+
+
+def _marked(chart: Chart) -> Chart:
+    """A few symbols along each line in the legend, so that it can be followed without colour."""
+    named = (trace for trace in chart.figure.data if trace.showlegend is not False)
+    for trace, symbol in zip(named, cycle(SYMBOLS)):
+        marker = {"symbol": symbol, "size": 9, "maxdisplayed": 9}
+        # A benchmark may lack some of the strategies' dates.
+        trace.update(mode="lines+markers", marker=marker, cliponaxis=False, connectgaps=True)
+    if len(chart.data) > 1:  # or Plotly would pad the axis for the symbols
+        chart.figure.update_xaxes(range=base.points(chart.data.index[[0, -1]]).tolist())
+    return chart
+
+
+def _hatch(shape: str) -> base.Part:
+    return {"shape": shape, "fillmode": "overlay", "size": 7, "solidity": 0.2}
 
 
 def _wealth_axis(log: bool) -> Axis:

@@ -11,6 +11,9 @@ RED, SKY, VIOLET, GREY = "#D55E00", "#56B4E9", "#8E6FD0", "#8A8F98"
 
 # For things that have no colour of their own, such as stocks and portfolios.
 SEQUENCE = (BLUE, RED, SKY, VIOLET, GREEN, ORANGE, PINK, "#B5A300", "#8C6D46", GREY)
+# What tells the lines of one chart apart without colour, and likewise its bars and areas.
+SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down", "cross")
+HATCHES = ("", "/", ".", "x", "\\", "-", "+", "|")
 
 
 class Pen(NamedTuple):
@@ -32,6 +35,7 @@ _PENS = {
     "equal_weight": Pen(GREY),
     "buy_and_hold": Pen("#8C6D46", "dot"),
     "dq_smoothed": Pen(RED),
+    "dq_same_risk": Pen(GREEN, "dashdot"),
     "risk_parity": Pen(SKY),
     "min_variance": Pen("#B5A300", "dash"),
     "holdings": Pen(VIOLET),

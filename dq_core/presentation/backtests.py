@@ -1,11 +1,16 @@
 """A backtest in words and tables. A difference is claimed only if its interval excludes zero."""
 
+from collections.abc import Sequence
+
 import pandas as pd
 
+from dq_core.analysis.comparison import LOWER_IS_BETTER
+from dq_core.analysis.comparison import differences as differences
 from dq_core.checks import row_name
 from dq_core.portfolio.backtest import Backtest
-from dq_core.portfolio.differences import COMPARED, backtest_differences, yardstick
+from dq_core.portfolio.differences import COMPARED, yardstick
 from dq_core.portfolio.statistics import PERCENT_STATISTICS, STATISTICS
+from dq_core.portfolio.strategies import get_strategy
 from dq_core.presentation.formatted import Table
 
 # Headings with which all statistics fit across a laptop's screen.
@@ -23,7 +28,17 @@ DIFFERENCES_READING = (
     "In brackets are 90% intervals, from resampling the history in blocks. One that spans zero "
     "could be chance."
 )
+NO_DIVIDENDS = "These prices leave out dividends, so returns are understated."
+RISK_TAKEN = (
+    "The risk taken is each holding's volatility times its weight, added up and averaged over the "
+    "rebalances. It falls when calmer assets are bought, and not when they are pooled better."
+)
 
+# A strategy whose risk taken is further than this from the yardstick's is another kind of
+# portfolio, and its other figures cannot be compared without saying so.
+_MUCH_RISK = 0.25
+# A headline counts any more strategies than these, instead of naming them.
+_MOST_NAMED = 2
 _WORDS = {
     "annual_return": ("earned less", "earned more"),
     "volatility": ("was calmer", "was more volatile"),
@@ -36,10 +51,56 @@ _UNCLEAR = {
 }
 
 
-def differences(result: Backtest) -> pd.DataFrame | None:
-    """`backtest_differences`, or None if there is nothing to compare with."""
-    has_rivals = yardstick(result) in result.records and len(result.records) > 1
-    return backtest_differences(result) if has_rivals else None
+def headline(result: Backtest, found: pd.DataFrame | None, risk: "pd.Series[float]") -> str:
+    """Whether the strategies diversified, and which of them took a very different risk.
+
+    `found` and `risk` are the `differences` and the `risk_taken` of `analysis.comparison`.
+    """
+    if found is None:
+        is_alone = yardstick(result) in result.records
+        missing = "another strategy" if is_alone else "equal weight or your holdings"
+        return f"Add {missing} for a comparison."
+    better, worse = _clear(found, "dq_realised")
+    subject, rival = better or worse, _rival(result)
+    if subject:
+        how = "better" if better else "worse"
+        sentence = f"{_few(result, subject)} diversified {how} than {rival}"
+    elif found.xs("dq_realised", level="statistic")["low"].isna().all():
+        sentence = f"The history is too short to tell what diversified better than {rival}"
+    else:
+        sentence = f"No strategy clearly diversified better than {rival}"
+    changed = {"less": risk[risk < 1 - _MUCH_RISK], "more": risk[risk > 1 + _MUCH_RISK]}
+    for amount, chosen in changed.items():
+        if names := list(chosen.index):
+            link = ", but" if better else ", and"
+            joint = link if names == subject else f". {_few(result, names)}"
+            sentence, subject = f"{sentence}{joint} took much {amount} risk", []
+    return f"{sentence}."
+
+
+def return_sentence(result: Backtest, found: pd.DataFrame | None) -> str:
+    """Only the differences in return that are more than chance. `verdict` names the rest too."""
+    if found is None or found.xs("annual_return", level="statistic")["low"].isna().all():
+        return ""
+    clear = zip(_clear(found, "annual_return"), _WORDS["annual_return"], strict=True)
+    parts = [f"{_few(result, names)} clearly {words}." for names, words in clear if names]
+    return " ".join(parts) or "The gaps in return could be chance."
+
+
+def sweep_sentence(gaps: pd.DataFrame, statistic: str, against: str) -> str:
+    """In how many settings each strategy was below, or for a return above, the one `against`.
+
+    `gaps` are from `sweep_gaps`.
+    """
+    gaps, rival = gaps.dropna(axis=1, how="all"), get_strategy(against).label.lower()
+    if gaps.columns.empty:
+        return f"No strategy has this figure to compare with {rival}."
+    wins = (gaps < 0 if statistic in LOWER_IS_BETTER else gaps > 0).sum()
+    first, *others = (
+        (get_strategy(name).label, f"{wins[name]} of {gaps[name].count()}") for name in gaps.columns
+    )
+    rest = "".join(f", {label} in {count}" for label, count in others)
+    return f"{first[0]} beat {rival} in {first[1]} settings{rest}."
 
 
 def answers(result: Backtest, found: pd.DataFrame | None) -> dict[str, str]:
@@ -80,21 +141,16 @@ def verdict(result: Backtest, found: pd.DataFrame | None, statistic: str) -> str
     """Which strategies differ from the yardstick in a statistic by more than chance explains."""
     if found is None:
         return ""
-    rows, rival = found.xs(statistic, level="statistic"), result.labels[yardstick(result)].lower()
-
-    def names(chosen: "pd.Series[bool]") -> str:
-        labels = [result.labels[name] for name in rows.index[chosen]]
-        return " and ".join(filter(None, [", ".join(labels[:-1]), labels[-1]]))
-
-    clear = zip((rows["high"] < 0, rows["low"] > 0), _WORDS[statistic], strict=True)
+    rows, rival = found.xs(statistic, level="statistic"), _rival(result)
     parts = [
-        f"{names(chosen)} {words.replace('was', 'were') if chosen.sum() > 1 else words} than "
+        f"{_listed(result, names)} {words.replace('was', 'were') if names[1:] else words} than "
         f"{rival}, by more than chance explains."
-        for chosen, words in clear
-        if chosen.any()
+        for names, words in zip(_clear(found, statistic), _WORDS[statistic], strict=True)
+        if names
     ]
-    if (unclear := (rows["low"] <= 0) & (rows["high"] >= 0)).any():
-        parts.append(f"{names(unclear)} cannot be told from {rival} {_UNCLEAR[statistic]}.")
+    if unclear := list(rows.index[(rows["low"] <= 0) & (rows["high"] >= 0)]):
+        names = _listed(result, unclear)
+        parts.append(f"{names} cannot be told from {rival} {_UNCLEAR[statistic]}.")
     if rows["low"].isna().all():
         parts.append(f"These data cannot tell a difference {_UNCLEAR[statistic]} from chance.")
     return " ".join(parts)
@@ -121,7 +177,11 @@ def backtest_table(result: Backtest, short: bool = False) -> Table:
     return Table("Backtest", frame, formats | {labels["effective_holdings"]: ".1f"}, ".2f")
 
 
-def differences_table(result: Backtest, found: pd.DataFrame) -> Table:
+def differences_table(
+    result: Backtest, found: pd.DataFrame, risk: "pd.Series[float] | None" = None
+) -> Table:
+    """The differences `found` with their intervals, and the change in any `risk` taken."""
+
     def text(row: "pd.Series[float]") -> str | None:
         numbers = "+.1%" if row.name[1] in PERCENT_STATISTICS else "+.3f"  # type: ignore[index]
         value, low, high = (format(each, numbers) for each in row)
@@ -131,6 +191,30 @@ def differences_table(result: Backtest, found: pd.DataFrame) -> Table:
 
     cells = pd.Series([text(row) for _, row in found.iterrows()], found.index, dtype=object)
     frame = cells.unstack(sort=False)[list(COMPARED)]
+    if risk is not None:
+        frame["Risk taken"] = risk - 1
     frame = frame.rename(index=result.labels, columns=STATISTICS)
-    title = f"Difference from {result.labels[yardstick(result)].lower()}"
-    return Table(title, frame.rename_axis(index="Strategy", columns=None))
+    title = f"Difference from {_rival(result)}"
+    return Table(title, frame.rename_axis(index="Strategy", columns=None), numbers="+.0%")
+
+
+def _rival(result: Backtest) -> str:
+    return result.labels[yardstick(result)].lower()
+
+
+def _clear(found: pd.DataFrame, statistic: str) -> tuple[list[str], list[str]]:
+    """The strategies that are below the yardstick by more than chance, and those above it."""
+    rows = found.xs(statistic, level="statistic")
+    return list(rows.index[rows["high"] < 0]), list(rows.index[rows["low"] > 0])
+
+
+def _listed(result: Backtest, names: Sequence[str]) -> str:
+    *others, last = (result.labels[name] for name in names)
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def _few(result: Backtest, names: Sequence[str]) -> str:
+    if len(names) <= _MOST_NAMED:
+        return _listed(result, names)
+    is_all = len(names) == len(result.records) - 1
+    return "Every strategy" if is_all else f"{len(names)} strategies"

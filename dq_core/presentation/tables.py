@@ -115,7 +115,7 @@ def settings_table(case: Case) -> Table:
         "Window": f"{case.window:,} {case.period}s",
         "Model type": MODELS[study.model],
         "Degrees of freedom ν": (f"{study.df:g}" if study.df else "Fitted")
-        if study.model == "t"
+        if study.model_type.has_df
         else None,
         "Rebalancing": study.rebalance.capitalize(),
         "Trading cost": f"{study.cost_bps:g} basis points",
@@ -127,6 +127,7 @@ def settings_table(case: Case) -> Table:
         "Bounds": ", ".join(f"{n} {a:.1%} to {b:.1%}" for n, (a, b) in limits.bounds.items())
         or None,
         "Greatest turnover": None if limits.max_turnover is None else f"{limits.max_turnover:.1%}",
+        "Risk taken": "Kept as it is" if limits.keep_risk else None,
         "Benchmark": study.benchmark,
         "Least expected return": None if limits.min_return is None else f"{limits.min_return:.1%}",
     }
@@ -145,6 +146,7 @@ def settings_table(case: Case) -> Table:
         ),
         "markowitz": ("Markowitz's target", f"{tuning.target_return:.1%} a year"),
     }
+    by_strategy["dq_same_risk"] = by_strategy["dq_smoothed"]
     settings |= dict(by_strategy[name] for name in study.strategies if name in by_strategy)
     frame = pd.DataFrame({"Value": settings | {"DQ Lab version": __version__}}).dropna()
     return Table("Settings", frame.rename_axis("Setting"))

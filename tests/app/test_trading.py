@@ -16,7 +16,7 @@ def words(app):
 
 def test_optimise_opens_on_both_optimisers_and_says_which_held_up():
     app = visit("optimise=proposal")
-    assert "Smoothed DQ (DQ Lab's own) held up better: a DQ of 0.30, against 0.34" in words(app)
+    assert "Smoothed mix held up better: a DQ of 0.30, against 0.34" in words(app)
     assert [each.value for each in app.metric][:3] == ["0.34", "0.28", "0.31"]
     assert "That is no better than not trading" in words(app)
 
@@ -33,21 +33,21 @@ def test_limits_in_a_link_reach_the_optimiser_or_are_named():
 def test_backtest_shows_the_holdings_and_the_benchmark(yahoo):
     link = "backtest=wealth&since=2019-06-01&strategies=equal_weight&stocks=XOM,KO&unit=weights"
     tables = [
-        visit(f"{link}&benchmark=msft&sizes={sizes}").dataframe[0].value.set_index("Strategy")
+        visit(f"{link}&benchmark=msft&sizes={sizes}").dataframe[-1].value.set_index("Strategy")
         for sizes in ("XOM:90,KO:10", "XOM:10,KO:90")
     ]
     assert tables[0].index.tolist() == ["Equal weight", "Your holdings", "MSFT (benchmark)"]
     assert (tables[0]["Wealth"] == tables[1]["Wealth"]).tolist() == [True, False, True]
     assert "short in KO" in words(visit(f"{link}&sizes=XOM:90,KO:-10"))
     app = visit("backtest=wealth&source=yahoo&strategies=equal_weight&benchmark=ibm")
-    assert has_result(app) and app.dataframe[0].value["Strategy"].iloc[-1] == "IBM (benchmark)"
+    assert has_result(app) and app.dataframe[-1].value["Strategy"].iloc[-1] == "IBM (benchmark)"
 
 
 def test_with_hundreds_of_assets_the_smoothed_backtest_runs_on_request():
     prices = random_prices(70, [f"S{number}" for number in range(160)])
     app = visit("backtest=wealth&source=files&window=50", [file(prices.to_csv())])
-    assert len(app.dataframe[-2].value) == 2
-    assert len(app.main.toggle[0].set_value(True).run().dataframe[-2].value) == 3
+    assert len(app.dataframe[-1].value) == 2
+    assert len(app.main.toggle[0].set_value(True).run().dataframe[-1].value) == 3
 
 
 def test_a_short_asset_shortens_the_window_only_while_it_is_chosen():
@@ -82,7 +82,7 @@ def test_a_study_carries_the_new_settings_through_the_commands_and_the_dashboard
     run("report", *flags.split(), "--output", "a.xlsx", "--save-study", "a.json")
     study = dq.read_study("a.json")
     assert study.constraints.bounds == {"xom": (0.2, 0.4), "KO": (0.3, 0.3)}
-    assert {"Before and after", "Trades for Smoothed DQ"} <= set(
+    assert {"Before and after", "Trades for Smoothed mix"} <= set(
         pd.ExcelFile("a.xlsx", "openpyxl").sheet_names
     )
     table, notes = run("optimize", "--study", "a.json", "--strategy", "dq_smoothed")

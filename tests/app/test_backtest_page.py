@@ -1,0 +1,118 @@
+"""What Backtest says and draws: its verdict, the risk taken, and the recommended rule."""
+
+import numpy as np
+import pandas as pd
+import plotly.io
+import pytest
+
+import dq_core as dq
+from dq_core.analysis import comparison
+from dq_core.charts import portfolio, scorecard
+from dq_core.presentation import backtests as words
+from tests.app.visiting import click, visit
+
+QUICK = "backtest=wealth&since=2017-01-01&rebalance=yearly"
+
+
+@pytest.fixture(scope="module")
+def calm_and_wild():
+    """Independent assets, of which B is four times as volatile as A."""
+    rng, dates = np.random.default_rng(0), pd.bdate_range("2000", periods=4000)
+    steps = rng.normal(size=(4000, 2)) * [0.005, 0.02]
+    return pd.DataFrame(np.exp(steps.cumsum(0)), dates, ["A", "B"])
+
+
+def run(prices, strategies, holdings=None):
+    return dq.backtest(prices, strategies, window=100, rebalance="quarterly", holdings=holdings)
+
+
+def headline(prices, strategies, holdings=None):
+    result = run(prices, strategies, holdings)
+    risk = comparison.risk_taken(result, prices)
+    return words.headline(result, comparison.differences(result), risk)
+
+
+def test_the_risk_taken_is_the_weighted_sum_of_volatilities(calm_and_wild):
+    result = run(calm_and_wild, ["equal_weight", "dq_same_risk"], [9, 1])
+    risk = comparison.risk_taken(result, calm_and_wild)
+    assert risk["equal_weight"] == pytest.approx((0.5 + 0.5 * 4) / (0.9 + 0.1 * 4), rel=0.02)
+    assert risk["dq_same_risk"] == pytest.approx(1)
+
+
+# DQ is least where both assets carry the same risk, at weights of 4 to 1.
+@pytest.mark.parametrize(
+    ("strategies", "holdings", "expected"),
+    [
+        (
+            "equal_weight",
+            [4, 1],
+            "Equal weight diversified worse than your holdings, and took much more risk.",
+        ),
+        (
+            "equal_weight",
+            [1, 9],
+            "Equal weight diversified better than your holdings, but took much less risk.",
+        ),
+        ("equal_weight", [1, 1], "No strategy clearly diversified better than your holdings."),
+        (
+            ["risk_parity", "dr_sd", "equal_weight"],
+            [0, 1],
+            "Every strategy diversified better than your holdings, but took much less risk.",
+        ),
+        (
+            ["risk_parity", "equal_weight"],
+            [2, 3],
+            "Risk parity and Equal weight diversified better than your holdings. "
+            "Risk parity took much less risk.",
+        ),
+        ("equal_weight", None, "Add another strategy for a comparison."),
+        ("risk_parity", None, "Add equal weight or your holdings for a comparison."),
+    ],
+)
+def test_the_headline_follows_dq_and_the_risk_taken(calm_and_wild, strategies, holdings, expected):
+    assert headline(calm_and_wild, strategies, holdings) == expected
+
+
+def test_a_difference_is_claimed_only_beyond_chance(calm_and_wild):
+    result = run(calm_and_wild, "equal_weight", [9, 1])
+    found = comparison.differences(result)
+    assert "cannot be told from your holdings" in words.verdict(result, found, "annual_return")
+    assert words.return_sentence(result, found) == "The gaps in return could be chance."
+    assert "Equal weight was more volatile" in words.verdict(result, found, "volatility")
+    rising = run(calm_and_wild * np.exp(np.outer(range(4000), [0, 0.003])), "equal_weight", [9, 1])
+    sentence = words.return_sentence(rising, comparison.differences(rising))
+    assert sentence == "Equal weight clearly earned more."
+    brief = run(calm_and_wild.head(330), "equal_weight", [9, 1])
+    assert "cannot tell" in words.verdict(brief, comparison.differences(brief), "dq_realised")
+    assert "too short" in headline(calm_and_wild.head(330), "equal_weight", [9, 1])
+
+
+def test_whiskers_stand_around_the_yardstick_and_lines_differ_without_colour(calm_and_wild):
+    result = run(calm_and_wild, ["equal_weight", "risk_parity"], [4, 1])
+    table = scorecard.realised_chart(result, comparison.differences(result)).data
+    own = table.loc["Your holdings"].iloc[0]
+    value, low, high = table.loc["Equal weight"]
+    assert own < low < value < high
+    assert table.loc["Risk parity"].iloc[1] < own < table.loc["Risk parity"].iloc[2]
+    for chart in (portfolio.wealth_chart(result), portfolio.drawdown_chart(result)):
+        assert len({trace.marker.symbol for trace in chart.figure.data}) == 3
+
+
+def test_a_sweep_counts_the_settings_that_beat_the_yardstick():
+    grid = [["risk_parity", "holdings"], [0.05, 0.1], [250, 500]]
+    index = pd.MultiIndex.from_product(grid, names=["strategy", "alpha", "window"])
+    values = [0.2, 0.3, 0.6, np.nan, 0.4, 0.4, 0.4, 0.4]
+    cells = pd.DataFrame({"dq_realised": values, "sharpe": values}, index)
+    for statistic, wins in (("dq_realised", 2), ("sharpe", 1)):
+        gaps = comparison.sweep_gaps(cells, statistic, "holdings")
+        sentence = words.sweep_sentence(gaps, statistic, "holdings")
+        assert sentence == f"Risk parity beat your holdings in {wins} of 3 settings."
+    (chart,) = portfolio.sweep_charts(cells, "dq_realised", "holdings")
+    assert chart.data.loc[250].tolist() == pytest.approx([-0.2, 0.2])
+
+
+def test_one_click_adds_the_recommended_rule():
+    app = click(visit(f"{QUICK}&strategies=equal_weight"), "Recommended rule")
+    wealth = plotly.io.from_json(app.get("plotly_chart")[0].proto.spec)
+    assert [trace.name for trace in wealth.data] == ["Equal weight", "Same-risk mix"]
+    assert "Recommended rule" not in [each.label for each in app.button]
