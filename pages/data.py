@@ -48,10 +48,13 @@ def details(case: dq.Case) -> None:
         tables.coverage_table(coverage, case.selected, sectors),
         "A gap is a row inside an asset's history on which only others have a value.",
     )
-    with st.container(border=True):
-        kind = "prices" if case.loaded.scenarios is None else "losses"
-        st.markdown(f"**The last {kind} as read**")
-        st.dataframe(Table("", table.tail(8), numbers=",.6g").as_text())
+    kind = "prices" if case.loaded.scenarios is None else "losses"
+    section = st.expander(f"**The last {kind} as read**", key="last rows", on_change="rerun")
+    if not section.open:
+        return
+    with section:
+        # A row per asset, as hundreds of columns would keep the browser busy for seconds.
+        st.dataframe(Table("", table.tail(8), numbers=",.6g").as_text().T)
         st.download_button(
             "All rows as CSV",
             lambda: to_csv(table),
