@@ -46,6 +46,7 @@ from dq_core.measures.indices import (
     loss_gain_ratio,
     omega_ratio,
 )
+from dq_core.measures.inside import LookThrough, group_dq, look_through
 from dq_core.measures.intervals import (
     Interval,
     confidence_interval,
@@ -53,7 +54,6 @@ from dq_core.measures.intervals import (
     difference_intervals,
     rolling_intervals,
 )
-from dq_core.measures.inside import LookThrough, group_dq, look_through
 from dq_core.measures.profiles import PooledRisk, dq_by_level, pooled_risk
 from dq_core.measures.risk import expected_shortfall, expectile, value_at_risk
 from dq_core.measures.rolling import rolling_df, rolling_indices, sample_indices

@@ -13,12 +13,13 @@ from dq_core.checks import check_window, list_names, loss_table
 from dq_core.data import PriceData, download_prices, quality, read_prices, sample_prices, windows
 from dq_core.data.files.formats import File
 from dq_core.data.holdings import Holdings, yahoo_symbols
+from dq_core.data.presets import FUNDS
 from dq_core.data.price_data import Day
 from dq_core.errors import InputError
 from dq_core.measures.filtered import filtered_window
 from dq_core.measures.indices import short_sample_note
-from dq_core.measures.registry import ELLIPTICAL_MODELS
 from dq_core.measures.rolling import rolling_indices
+from dq_core.names import match_names
 from dq_core.portfolio.optimize import Optimum, optimize
 from dq_core.progress import Progress, silent
 from dq_core.study import Study
@@ -37,7 +38,7 @@ def load_data(study: Study, files: Sequence[File] = (), progress: Progress = sil
     if study.source == "yahoo":
         tickers = study.tickers or yahoo_symbols(study.holdings.sizes if study.holdings else ())
         return download_prices(tickers, study.since, study.end, study.currency, progress=progress)
-    return sample_prices()
+    return sample_prices(study.sample)
 
 
 @dataclass(frozen=True)
@@ -64,13 +65,33 @@ class Case:
     @property
     def data(self) -> PriceData:
         data = self.selected
-        if data.table.shape[1] < 2:
-            raise InputError("Diversification needs at least two stocks. Add another.")
+        if data.table.shape[1] < 2 and not self.funds:
+            raise InputError(
+                "Diversification needs at least two stocks. Add another, or look through this one "
+                "if it is a fund."
+            )
         return data
 
     @cached_property
+    def funds(self) -> list[str]:
+        """The assets that are known to be funds. Others may be funds too."""
+        study, assets = self.study, self.selected.assets
+        named = [*study.constituents, *(study.holdings.funds if study.holdings else ())]
+        known = {*FUNDS, *self.loaded.funds, *match_names(named, assets).values()}
+        return [name for name in assets if name in known]
+
+    @property
+    def groups(self) -> dict[str, str]:
+        """The sector or asset class of each asset that has one. The user's own come first."""
+        study, assets = self.study, self.selected.assets
+        groups = self.loaded.sectors
+        for own in (study.constraints.groups, study.holdings.sectors if study.holdings else {}):
+            groups = groups | {asset: own[name] for name, asset in match_names(own, assets).items()}
+        return {name: groups[name] for name in assets if groups.get(name)}
+
+    @cached_property
     def losses(self) -> pd.DataFrame:
-        return loss_table(self.data.losses())
+        return loss_table(self.data.losses(), least_assets=1 if self.funds else 2)
 
     @cached_property
     def weights(self) -> "pd.Series[float]":
@@ -80,6 +101,11 @@ class Case:
             return held.reindex(self.losses.columns, fill_value=0.0)
         size = 1 if self.data.in_money else 1 / self.losses.shape[1]
         return pd.Series(size, self.losses.columns, dtype=float)
+
+    @property
+    def shares(self) -> "pd.Series[float]":
+        """What is held, as shares of the gross exposure."""
+        return self.weights[self.weights != 0] / self.weights.abs().sum()
 
     @cached_property
     def window(self) -> int:
@@ -113,7 +139,7 @@ class Case:
     @cached_property
     def model_window(self) -> pd.DataFrame:
         """The last window as the model type sees it: rescaled if that is filtered."""
-        if self.study.model != "filtered":
+        if not self.study.model_type.is_filtered:
             return self.latest
         if not self.data.is_dated:
             raise InputError(
@@ -125,7 +151,7 @@ class Case:
     @property
     def window_model(self) -> str:
         """The model type to apply to `model_window`, which is filtered already."""
-        return "empirical" if self.study.model == "filtered" else self.study.model
+        return "empirical" if self.study.model_type.is_filtered else self.study.model
 
     @cached_property
     def year_earlier(self) -> pd.DataFrame | None:
@@ -215,7 +241,7 @@ class Case:
 
     def sample_note(self) -> str | None:
         """Why DQ on VaR and ES read 0, if the window is too short for α."""
-        counts_rows = self.study.model not in ELLIPTICAL_MODELS
+        counts_rows = not self.study.model_type.is_elliptical
         return short_sample_note(self.study.alpha, self.window) if counts_rows else None
 
     @property

@@ -1,16 +1,19 @@
 """Which weights are best diversified now, and what would I trade?"""
 
-import pandas as pd
+from typing import TypeAlias
+
 import streamlit as st
 
 import dq_core as dq
-from dq_app.dashboard import settings, show, sidebar, url_state
+from dq_app.dashboard import settings, show, sidebar, trial, url_state
 from dq_app.dashboard.cache import cached
 from dq_app.dashboard.failures import explained
-from dq_core.analysis import proposals
+from dq_app.dashboard.mirrors import mirror
+from dq_app.site import SITE
+from dq_core.analysis import advice, proposals
 from dq_core.charts import portfolio
-from dq_core.measures.registry import ELLIPTICAL_MODELS
-from dq_core.portfolio.frontier import trades
+from dq_core.charts.drivers import MOST_SHOWN
+from dq_core.charts.proposal import trades_chart
 from dq_core.presentation import proposal as words
 
 STRATEGY = url_state.choice("strategy", settings.STRATEGY_LABELS)
@@ -21,12 +24,12 @@ SIDE_BY_SIDE = url_state.choices(
 )
 CURVE = url_state.switch("trading_curve")
 
-# With more assets than this the trading curve takes long, and is drawn on request.
-MOST_AT_ONCE = 60
-ALL_ROWS = 464  # pixels, for the table of before and after
+Proposals: TypeAlias = dict[str, proposals.Proposal]
+
+ALL_ROWS = 564  # pixels, for the table of before and after
 
 
-def propose(case: dq.Case, names: list[str]) -> tuple[dict[str, proposals.Proposal], list[str]]:
+def propose(case: dq.Case, names: list[str]) -> tuple[Proposals, list[str]]:
     """The proposals by label, and notes. A strategy that finds no weights is left out."""
     found, notes = {}, []
     for name in names:
@@ -41,35 +44,31 @@ def propose(case: dq.Case, names: list[str]) -> tuple[dict[str, proposals.Propos
     return found, [note for note in notes if note != case.stale_note]
 
 
-def card(case: dq.Case, label: str, found: proposals.Proposal) -> None:
-    st.markdown(f"**{show.plain(label)}**")
-    if found.held:
-        with st.container(horizontal=True):
-            hint = "DQ on expectiles, on each fifth of the window under weights from the rest."
-            st.metric("DQ held out", f"{found.held.held_out:.2f}", help=hint)
-            st.metric("DQ in the window", f"{found.held.in_sample:.2f}")
-            st.metric("DQ now", f"{found.held.current:.2f}")
-    st.markdown(show.plain(words.lead_sentence(case, found)))
-    show.caption(words.status_sentence(case, found.optimum))
-
-
-def figures(case: dq.Case, found: dict[str, proposals.Proposal], title: str, reading: str) -> None:
-    table = words.before_and_after_table(case, found, title)
+def every_figure(case: dq.Case, found: Proposals, title: str, reading: str) -> None:
+    table = cached(words.before_and_after_table, case, found, title)
     show.table(table, reading + words.zero_sentence(table), ALL_ROWS)
 
 
-def weights(case: dq.Case, found: dict[str, proposals.Proposal]) -> None:
-    chosen = pd.DataFrame({each.optimum.strategy: each.optimum.weights for each in found.values()})
-    labels = dict(zip(chosen.columns, found, strict=True))
-    show.chart(
-        portfolio.weights_chart(trades(case.weights, case.weights)["current"], chosen, labels)
-    )
+def cards(case: dq.Case, found: Proposals, leading: str = "") -> None:
+    """The key figures of each portfolio. The `leading` one has had its alerts and its button."""
+    figures = words.key_figures(case, found).as_text()
+    for column, (label, row) in zip(st.columns(len(figures)), figures.iterrows(), strict=True):
+        other = found.get(str(label)) if label != leading else None
+        with column.container(border=True, gap="xsmall", height="stretch"):
+            st.markdown(f"**{show.plain(label)}**")
+            show.notes(words.alerts(other) if other else [], st.warning)
+            with st.container(horizontal=True, gap="small"):
+                for name, text in row.items():
+                    st.metric(str(name), text, width="content")
+            own = found.get(str(label))
+            show.caption(words.tested_words(own) if own else words.returns_note(case))
+            if other and other.has_trades:
+                trial.offer("Try it", case, other.optimum.weights.to_dict(), str(label))
 
 
-def trading_curves(case: dq.Case, found: dict[str, proposals.Proposal]) -> None:
+def trading_curves(case: dq.Case, found: Proposals) -> None:
     names = {each.optimum.strategy: label for label, each in found.items() if each.held}
-    is_large = len(case.weights) > MOST_AT_ONCE
-    if not names or (is_large and not CURVE.draw(st.toggle, "Show what each trade buys")):
+    if not names or not CURVE.draw(st.toggle, "Show what each trade buys"):
         return
     curves = {}
     for name, label in names.items():
@@ -78,25 +77,75 @@ def trading_curves(case: dq.Case, found: dict[str, proposals.Proposal]) -> None:
     show.chart(portfolio.trading_chart(curves, names))
 
 
+def recommend(case: dq.Case) -> advice.Advice:
+    with show.progress("Optimising") as progress:
+        advised = cached(advice.advise, case, progress=progress)
+    show.notes(words.alerts(advised.proposal), st.warning)
+    show.lead(words.advice_sentence(advised))
+    return advised
+
+
+def actions(case: dq.Case, advised: advice.Advice) -> None:
+    show.caption(words.helpers_sentence(advised))
+    for asset in advised.helpers.index:
+        trial.offer(f"Try {asset}", case, advice.with_position(case, asset))
+    if advised.proposal.has_trades:
+        weights = advised.proposal.optimum.weights.to_dict()
+        trial.offer("Try these weights", case, weights, primary=advised.is_to_trade)
+
+
 def proposal(case: dq.Case) -> None:
-    lead, cards = st.container(), st.container()
-    name = STRATEGY.draw(st.columns(2)[0].selectbox, "Strategy", format_func=settings.strategy_name)
-    with lead:
-        with show.progress("Optimising") as progress:
-            cached(proposals.propose, case, name, progress=progress)  # its failure ends the page
-        found, notes = propose(case, [name, words.rival_of(name)])
-        show.lead(words.comparison_sentence(case, found))
-    with cards:
-        for column, (label, each) in zip(st.columns(len(found)), found.items(), strict=True):
-            with column.container(border=True, gap="xsmall", height="stretch"):
-                card(case, label, each)
-        show.notes(notes)
-    curves = st.container()
-    figures(case, found, "Before and after", words.risk_sentence(case, found))
-    weights(case, found)
-    for label, each in found.items():
-        show.table(words.trades_table(each.trades, f"Trades: {label}"), words.TRADES_READING)
-    with curves, explained():
+    found: Proposals = {}
+    leading, notes = "", []
+    lead, buttons = st.container(), st.container(horizontal=True, vertical_alignment="center")
+    with lead, explained():  # if the risk cannot be kept, the rest is still of use
+        advised = recommend(case)
+        leading = words.advice_label(advised)
+        found[leading], notes = advised.proposal, advised.proposal.notes
+        with buttons:
+            actions(case, advised)
+    free = settings.FREE_ADVICE
+    hint = "The holdings carry as much risk, one by one, as yours. Only the pooling changes."
+    mirror(
+        buttons.toggle,
+        "Keep my risk",
+        "keep",
+        not free.get(),
+        lambda on: free.set(not on),
+        help=hint,
+    )
+    is_same = leading and STRATEGY.get() == found[leading].optimum.strategy
+    others, remarks = propose(case, ["dq_expectile" if is_same else STRATEGY.get()])
+    # A strategy that the user or a link has asked for belongs in the picture.
+    drawn = found | others if STRATEGY.is_set or not found else found
+    if found := found | others:
+        show.chart(trades_chart(drawn))
+        cards(case, found, leading)
+    show.notes(each for each in [*notes, *remarks] if each != case.stale_note)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        labels = {name: settings.strategy_name(name) for name in dq.STRATEGIES}
+        about = dq.STRATEGIES[STRATEGY.get()].about
+        STRATEGY.draw(st.selectbox, "Compare with", format_func=labels.get, width=260, help=about)
+        if st.button("Backtest both"):
+            settings.STRATEGY_LIST.set([each.optimum.strategy for each in found.values()])
+            st.switch_page(SITE / "pages" / "backtest.py")
+    if found:
+        evidence(case, found)
+
+
+def evidence(case: dq.Case, found: Proposals) -> None:
+    with st.expander("The trades"):
+        for label, each in found.items():
+            show.table(words.trades_table(each.trades, f"Trades: {label}"), words.TRADES_READING)
+    with st.expander("How they were tested"):
+        show.points(f"{name}: {meaning}" for name, meaning in words.KEY_FIGURES.items())
+        show.points(
+            f"{label}. {words.lead_sentence(case, each)} "
+            f"{words.status_sentence(case, each.optimum)}"
+            for label, each in found.items()
+        )
+        every_figure(case, found, "Before and after", cached(words.risk_sentence, case, found))
+    with explained():
         trading_curves(case, found)
 
 
@@ -107,23 +156,29 @@ def frontier(case: dq.Case) -> None:
     with show.progress("Tracing the frontier") as progress:
         found = cached(dq.expectile_frontier, **inputs, progress=progress)
     show.chart(portfolio.frontier_chart(found, case.data.in_money))
-    if case.study.model in ELLIPTICAL_MODELS:
+    if case.study.model_type.is_elliptical:
         st.caption("The frontier uses the observed losses, and not the normal or t model.")
 
 
 def side_by_side(case: dq.Case) -> None:
+    lead = st.container()
     names = SIDE_BY_SIDE.draw(st.multiselect, "Strategies", format_func=settings.strategy_name)
     found, notes = propose(case, names)
     show.notes(notes if names else ["Choose at least one strategy."])
-    if found:
-        figures(
-            case,
-            found,
-            "Every index",
-            "Only the held-out row is from observations that a strategy did not see. In the "
-            "others, each strategy is flattered on its own index.",
-        )
-        weights(case, found)
+    if not found:
+        return
+    with lead:
+        show.lead(words.gains_sentence(found))
+    show.notes(
+        (f"{label}: {alert}" for label, each in found.items() for alert in words.alerts(each)),
+        st.warning,
+    )
+    reading = (
+        "Only the first three rows are from observations that a strategy did not see. In the "
+        "others, each strategy is flattered on its own index, and returns are no forecast."
+    )
+    every_figure(case, found, "Every index", reading)
+    show.chart(trades_chart(found, most=MOST_SHOWN))
 
 
 VIEWS = {
@@ -132,6 +187,6 @@ VIEWS = {
     "compare": ("Strategies side by side", side_by_side),
 }
 
-show.header("Optimise", "Which weights are best diversified now, and what would I trade?")
+show.header("Optimise", "What would I trade?")
 case = sidebar.case(optimiser=True)
 show.view("optimise", VIEWS)(case)

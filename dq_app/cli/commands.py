@@ -1,5 +1,7 @@
 """The commands themselves."""
 
+import runpy
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -9,12 +11,13 @@ import dq_core as dq
 from dq_app.cli import output
 from dq_app.cli.options import listed, with_case
 from dq_app.site import SITE
-from dq_core.analysis import backtests, proposals
+from dq_core.analysis import backtests, comparison, funds
+from dq_core.analysis.advice import advise
 from dq_core.measures.registry import INDEX_LABELS
 from dq_core.portfolio.backtest import HINDSIGHT
 from dq_core.portfolio.differences import COMPARED
 from dq_core.presentation import backtests as words
-from dq_core.presentation import proposal, tables
+from dq_core.presentation import inside, proposal, tables
 from dq_core.presentation.csv_text import to_csv
 from dq_core.presentation.formatted import Table
 from dq_core.storage import write_atomically
@@ -43,8 +46,6 @@ def dashboard(
     if version:
         print(dq.__version__)
     elif context.invoked_subcommand is None:
-        from streamlit.web import cli
-
         flags = [f"--server.address={address}"]
         if port is not None:
             flags.append(f"--server.port={port}")
@@ -52,7 +53,8 @@ def dashboard(
             flags.append("--server.headless=true")
         if debug:
             flags.append("--client.showErrorDetails=full")
-        cli.main(["run", str(SITE / "app.py"), *flags], prog_name="streamlit")
+        sys.argv = ["streamlit", "run", str(SITE / "app.py"), *flags]
+        runpy.run_module("streamlit", run_name="__main__")  # as python -m streamlit does
 
 
 @app.command()
@@ -60,7 +62,7 @@ def dashboard(
 def rolling(case: dq.Case) -> None:
     """DQ, DR and the loss-gain ratio for every window."""
     table = case.rolling().rename_axis("date" if case.data.is_dated else "row")
-    output.note([case.sample_note()])
+    output.note([case.sample_note(), *_inside_funds(case)])
     output.write(table, Table("", table.rename(columns=INDEX_LABELS)))
 
 
@@ -74,10 +76,17 @@ def optimize(
 ) -> None:
     """Weights for the last window, the trades to reach them, and how they do held out."""
     with output.progress() as progress:
-        found = proposals.propose(case, strategy, progress)
+        advised = advise(case, strategy, progress)
+    found = advised.proposal
+    first = [*proposal.alerts(found), proposal.history_sentence(case, found)]
+    if len(first) > 1 and not case.study.constraints.keep_risk:
+        first.append("To keep the risk that you take now, add --keep-risk.")
     output.note(
         [
+            " ".join(first),
             proposal.lead_sentence(case, found),
+            None if advised.is_to_trade else proposal.advice_sentence(advised),
+            proposal.helpers_sentence(advised),
             proposal.status_sentence(case, found.optimum),
             proposal.risk_sentence(case, {"The proposal": found}),
             *(note for note in found.notes if note != case.stale_note),
@@ -108,15 +117,17 @@ def backtest(
         result = backtests.run(case, progress)
     if wealth:
         write_atomically(wealth, to_csv(result.wealth.rename_axis("date")).encode())
-    found = words.differences(result)
+    found = comparison.differences(result)
     output.note(
         [
+            words.headline(result, found, comparison.risk_taken(result, case.prices)),
             *result.notes,
             words.backtest_sentence(result),
             words.promise_sentence(result),
             *(words.verdict(result, found, statistic) for statistic in COMPARED),
             words.tie_sentence(result),
             HINDSIGHT,
+            words.NO_DIVIDENDS if case.data.lacks_dividends else None,
         ]
     )
     if differences:
@@ -152,6 +163,7 @@ def report(
         write_atomically(workbook, made.to_workbook())
     if save_study:
         case.study.save(save_study)
+    output.note(_inside_funds(case))
     output.say(f"Wrote {', '.join(str(each) for each in (path, workbook, save_study) if each)}.")
 
 
@@ -183,7 +195,7 @@ def sweep(
     sizes = (
         listed(windows, int, "--windows") if windows else [max(study.window // 2, 2), study.window]
     )
-    notes = list(ready.notes)
+    notes = [*ready.notes, *[words.NO_DIVIDENDS] * case.data.lacks_dividends]
     if study.holdings and "holdings" not in study.strategies:
         notes.append("To sweep your own holdings too, add holdings to --strategies.")
     with output.progress() as progress:
@@ -206,3 +218,17 @@ def sweep(
     output.write(found.cells, tables.sweep_table(found.cells))
     if found.cells["error"].any():
         raise typer.Exit(1)
+
+
+def _inside_funds(case: dq.Case) -> list[str]:
+    """What looking through the funds shows in the last window, or that it could be done."""
+    seen = funds.inside(case, funds.company_prices(case)) if case.study.constituents else None
+    if seen is None:
+        note = inside.funds_note([name for name in case.funds if case.weights[name]])
+        return [f"{note} To count it, add --look-through FUND=FILE."] if note else []
+    return [
+        inside.unlike_warning(seen),
+        inside.through_sentence(seen),
+        inside.exposures_sentence(seen),
+        inside.unseen_note(seen),
+    ]

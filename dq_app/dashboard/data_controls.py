@@ -1,5 +1,6 @@
 """Sidebar controls for what is measured: stocks, holdings, dates and how files are read."""
 
+from collections.abc import Mapping
 from functools import partial
 
 import pandas as pd
@@ -11,7 +12,14 @@ from dq_app.dashboard.editors import drop_zone, edit_table
 from dq_app.dashboard.mirrors import mirror
 from dq_core.checks import list_names
 from dq_core.data.holdings import UNITS
-from dq_core.data.presets import SAMPLE_COMPANIES, SAMPLE_PRESETS, YAHOO_PRESETS
+from dq_core.data.presets import (
+    MIXES,
+    SAMPLE_COMPANIES,
+    SAMPLE_FUNDS,
+    SAMPLE_PRESETS,
+    YAHOO_PRESETS,
+)
+from dq_core.study import SAMPLES
 
 PRESETS = {"sample": SAMPLE_PRESETS, "yahoo": YAHOO_PRESETS, "files": {}}
 
@@ -19,12 +27,21 @@ _MOST_FIELDS = 12
 _CURRENCIES = ("USD", "EUR", "GBP", "JPY", "CHF", "CAD", "AUD", "CNY", "HKD", "INR", "SEK", "BRL")
 
 
+def ready_made(study: dq.Study) -> dict[str, Mapping[str, float]]:
+    """The weights of each ready-made set that the data of `study` have prices for."""
+    if study.source == "sample" and study.sample == "funds":
+        return dict(MIXES)
+    sets = {name: dict.fromkeys(each, 1.0) for name, each in PRESETS[study.source].items()}
+    return {**sets, **(MIXES if study.source == "yahoo" else {})}
+
+
 def draw_picker(loaded: dq.PriceData | None) -> None:
     """The stocks of the chosen source."""
     source, offered = settings.SOURCE.get(), loaded.assets if loaded else []
     if source == "sample":
         options = list(dict.fromkeys(offered + settings.STOCKS.get()))
-        settings.STOCKS.draw(st.multiselect, "Stocks", options=options, format_func=_with_company)
+        label = SAMPLES[settings.SAMPLE.get()]
+        settings.STOCKS.draw(st.multiselect, label, options=options, format_func=_with_name)
     elif source == "yahoo":
         hint = "In any case, with commas, spaces or lines between. Click outside to load."
         settings.TICKERS.draw(st.text_area, "Tickers", height=80, help=hint)
@@ -40,7 +57,8 @@ def draw_picker(loaded: dq.PriceData | None) -> None:
     if presets := PRESETS[source]:
         st.selectbox(
             "Ready-made set",
-            list(presets),
+            [*MIXES, *presets],
+            format_func=lambda name: f"Funds: {name}" if name in MIXES else name,
             index=None,
             placeholder="Or take a ready-made set",
             label_visibility="collapsed",
@@ -93,16 +111,24 @@ def draw_details(has_calendar: bool, alpha: bool) -> None:
             settings.ENCODING.draw(st.text_input, "Text encoding", placeholder="Work it out")
 
 
-def _with_company(ticker: str) -> str:
-    company = SAMPLE_COMPANIES.get(ticker, ticker)
-    return ticker if company == ticker else f"{ticker} {company}"
+def _with_name(ticker: str) -> str:
+    name = (SAMPLE_COMPANIES | SAMPLE_FUNDS).get(ticker, ticker)
+    return ticker if name == ticker else f"{ticker} {name}"
 
 
 def _take_preset() -> None:
     name, st.session_state["preset"] = st.session_state["preset"], None
-    if name:
-        holdings_file.discard()
+    if not name:
+        return
+    holdings_file.discard()
+    if settings.SOURCE.get() == "sample":
+        sources.take_sample("funds" if name in MIXES else "stocks")
+    if name in MIXES:
+        sources.take_mix(MIXES[name])
+    else:
         settings.choose_assets(PRESETS[settings.SOURCE.get()][name])
+        settings.UNIT.reset()
+        settings.SIZES.reset()
 
 
 def _edit_sizes(sizes: dict[str, float], unit: str) -> None:

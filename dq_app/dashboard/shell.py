@@ -29,6 +29,7 @@ _SPACING = """<style>
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.7rem; }
 [role="tabpanel"] { padding-top: 0; }
 [data-testid="stCaptionContainer"] { opacity: 0.75; }
+.st-key-trial { background: rgba(230, 159, 0, 0.14); padding-block: 0.4rem; }
 @media (min-width: 768px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; } }
 </style>"""
 

@@ -42,7 +42,8 @@ def lead(sentence: str) -> None:
 
 
 def caption(text: str) -> None:
-    st.caption(plain(text))
+    if text:
+        st.caption(plain(text))
 
 
 def notes(texts: Iterable[str | None], box: Callable[[str], Any] = st.info) -> None:
@@ -54,9 +55,14 @@ def notes(texts: Iterable[str | None], box: Callable[[str], Any] = st.info) -> N
         box(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines))
 
 
+def points(texts: Iterable[str | None]) -> None:
+    """A plain list."""
+    notes(texts, st.markdown)
+
+
 def chart(drawn: Chart, height: Literal["content", "stretch"] = "content") -> None:
     with st.container(border=True, gap="xsmall", height=height):
-        _heading(drawn.title, drawn.data)
+        _heading(drawn.title, drawn.data, drawn.details)
         # The figure is sent last: anything that follows it makes the browser draw it twice.
         place = st.container()
         caption(drawn.reading)
@@ -72,10 +78,10 @@ def charts(drawn: Sequence[Chart], per_row: int = 2) -> None:
                 chart(each, "stretch")
 
 
-def table(shown: Table, reading: str = "", height: int | None = None) -> None:
+def table(shown: Table, reading: str = "", height: int | None = None, details: str = "") -> None:
     cells, columns = grids.for_grid(shown)
     with st.container(border=True, gap="xsmall"):
-        _heading(shown.title, shown.frame)
+        _heading(shown.title, shown.frame, details)
         st.dataframe(
             cells,
             height=height or "auto",
@@ -134,9 +140,9 @@ def progress(task: str) -> Iterator[Progress]:
         place.empty()
 
 
-def _heading(title: str, data: pd.DataFrame) -> None:
+def _heading(title: str, data: pd.DataFrame, details: str = "") -> None:
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-        st.markdown(f"**{plain(title)}**", width="stretch")
+        st.markdown(f"**{plain(title)}**", width="stretch", help=plain(details) or None)
         st.download_button(
             "CSV",
             lambda: to_csv(data).encode("utf-8-sig"),

@@ -13,6 +13,7 @@ from dq_app.dashboard import (
     sources,
     studies,
     trading_controls,
+    trial,
 )
 from dq_app.dashboard.cache import cached
 from dq_app.dashboard.mirrors import mirror
@@ -20,6 +21,7 @@ from dq_app.dashboard.url_state import Setting
 from dq_core.checks import list_names
 from dq_core.data.alignment import alignment_note
 from dq_core.data.closing_times import CHOOSE_WEEKLY
+from dq_core.measures.registry import get_model
 
 LEVELS = (
     0.001,
@@ -88,8 +90,12 @@ def case(
     optimiser: bool = False,
     backtest: bool = False,
     warn: bool = True,
+    marks_trial: bool = False,
 ) -> dq.Case:
-    """Draw the controls, then build the case. Every control is drawn even if the data fail."""
+    """Draw the controls, then build the case. Every control is drawn even if the data fail.
+
+    A page that `marks_trial` shows the old DQ beside the new itself, while weights are tried.
+    """
     with st.sidebar:
         settings.SOURCE.draw(st.segmented_control, "Data source", width="stretch")
         picker = st.container()
@@ -121,6 +127,7 @@ def case(
         last.changed(**vars(study)) if last and last.loaded is loaded else dq.Case(study, loaded)
     )
     st.session_state["case"] = found
+    found = trial.begin_page(found, marks_trial)
     if warn:
         _warn(found)
     if optimiser and (idle := settings.idle_limits(assets, loaded)):
@@ -132,16 +139,16 @@ def case(
 
 def offer_to_drop(found: dq.Case) -> None:
     """Name the assets that cut the history short, with a button that drops them."""
-    short = cached(_short_histories, found.data)
+    short = cached(_short_histories, found.selected)
     if not short:
         return
-    show.notes([alignment_note(found.data.table)])
+    show.notes([alignment_note(found.selected.table)])
     offers = {f"Drop {show.plain(list_names(short[:1]))}": short[:1]}
     if len(short) > 1:
         offers[f"Drop all {len(short):,} with a short history"] = short
     with st.container(horizontal=True):
         for label, dropped in offers.items():
-            kept = [name for name in found.data.assets if name not in dropped]
+            kept = [name for name in found.selected.assets if name not in dropped]
             st.button(label, on_click=settings.choose_assets, args=[kept])
 
 
@@ -176,7 +183,7 @@ def _draw_method(alpha: bool, window: bool, frequency: bool, model: bool) -> Non
         "losses to its volatility today, so an old crisis counts for less. Normal and Student t "
         "see only correlations and volatilities, and Student t also how heavy the tails are.",
     )
-    if chosen == "t":
+    if get_model(chosen).has_df:
         draw_df()
 
 
@@ -198,16 +205,17 @@ def draw_df() -> float | None:
 
 
 def _warn(found: dq.Case) -> None:
-    signs = cached(_suspect_prices, found.data)
+    signs = cached(_suspect_prices, found.selected)
     # A stale date comes first, as only two warnings are shown.
     warnings = list(
         dict.fromkeys([*filter(None, [found.stale_note]), *found.loaded.warnings, *signs])
     )
-    if settings.UNIT.get() != "equal" and found.study.holdings:
-        typed = settings.typed_sizes(found.data.assets)
-        unsized = [name for name in found.data.assets if name not in typed]
-        if 0 < len(unsized) < len(found.data.assets):
+    if settings.UNIT.get() != "equal" and found.study.holdings and not trial.WEIGHTS.is_set:
+        typed = settings.typed_sizes(found.selected.assets)
+        unsized = [name for name in found.selected.assets if name not in typed]
+        if 0 < len(unsized) < len(found.selected.assets):
             warnings.append(f"{list_names(unsized)} has no size yet. Give it one under Holdings.")
+    warnings += settings.guessed_names(found.selected.assets)
     if len(warnings) > 2:
         warnings[2:] = [f"The Data page lists {len(warnings) - 2:,} more."]
     show.notes(warnings, st.warning)

@@ -1,6 +1,6 @@
 """Loading the chosen data source. Uploads, and what is read from them, stay in the session."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Mapping
 from functools import cache
 from typing import TypeVar
 
@@ -10,13 +10,14 @@ from cachetools import LRUCache
 import dq_core as dq
 from dq_app.dashboard import holdings_file, settings, show, url_state
 from dq_core.checks import list_names
-from dq_core.data.matching import match_names
+from dq_core.data.presets import MIXES
 from dq_core.data.statements.reader import is_statement
 from dq_core.data.yahoo.tickers import parse_tickers
+from dq_core.names import match_names
 
 T = TypeVar("T")
 
-sample = cache(dq.sample_prices)
+_sample = cache(dq.sample_prices)
 
 
 class NoFilesError(dq.DQError):
@@ -33,8 +34,32 @@ def load() -> dq.PriceData:
     return loaded
 
 
+def sample() -> dq.PriceData:
+    return _sample(settings.SAMPLE.get())
+
+
+def take_sample(name: str) -> None:
+    """Switch samples. That of funds is short, so all of it is shown, with the crisis of 2008."""
+    if name != settings.SAMPLE.get():
+        settings.SAMPLE.set(name)
+        settings.SINCE.set(None if name == "funds" else settings.SINCE.default)
+        settings.END.reset()
+
+
+def take_mix(weights: Mapping[str, float]) -> None:
+    """Hold these `weights`, in place of whatever was held."""
+    settings.choose_assets(list(weights))
+    settings.UNIT.set("weights")
+    settings.SIZES.set(dict(weights))
+
+
 def _load() -> dq.PriceData:
     if settings.SOURCE.get() == "sample":
+        if settings.SAMPLE.get() == "funds" and not settings.STOCKS.is_set:
+            if settings.SIZES.is_set:
+                settings.choose_assets(list(settings.SIZES.get()))
+            else:
+                take_mix(MIXES["60/40"])
         return sample()
     if settings.SOURCE.get() == "yahoo":
         return download(parse_tickers(settings.TICKERS.get()))

@@ -18,7 +18,7 @@ from dq_core.case import Case
 from dq_core.data.price_data import Day
 from dq_core.errors import InputError
 from dq_core.measures.intervals import Interval, repeat_intervals
-from dq_core.measures.registry import ELLIPTICAL_MODELS, MEASURES
+from dq_core.measures.registry import MEASURES
 from dq_core.progress import Progress, silent
 
 # "shock": higher than before, by what chance could give, but after a fall without precedent.
@@ -91,7 +91,7 @@ def explain_change(case: Case, start: Day, end: Day, progress: Progress = silent
         {
             "before": before,
             "after": after,
-            "volatility": rescaled - before if case.study.model == "filtered" else 0.0,
+            "volatility": rescaled - before if case.study.model_type.is_filtered else 0.0,
             "left": from_left,
             "entered": from_entered,
             "new": np.nan,
@@ -161,7 +161,7 @@ def _few_days(case: Case, window: pd.DataFrame, among: pd.Index, raised: float) 
         return among[:0]
     pooled = window @ case.weights
     # A fitted law learns from a joint rise as it does from a joint fall.
-    size = (pooled - pooled.mean()).abs() if case.study.model in ELLIPTICAL_MODELS else pooled
+    size = (pooled - pooled.mean()).abs() if case.study.model_type.is_elliptical else pooled
     spare = len(window) - least_rows(case)
     worst = size[among].nlargest(max(min(_MOST_DAYS, len(among), spare), 0))
     without = [window.drop(worst.index[:count]) for count in range(len(worst) + 1)]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -55,6 +56,10 @@ class Episode:
     after: float | None
     holdings: pd.DataFrame
 
+    @property
+    def label(self) -> str:
+        return self.name + (" (part)" if self.is_partial else "")
+
     def names(self, role: str) -> list[str]:
         """The holdings with this `role`, the most marked first."""
         losses = self.holdings.loc[self.holdings["role"] == role, "loss"]
@@ -82,6 +87,12 @@ def episode(case: Case, start: Day, end: Day, name: str = "Your dates") -> Episo
     return found
 
 
+def last_year(case: Case) -> tuple[date, date]:
+    """The ends of the last year of `case`."""
+    last = case.losses.index[-1]
+    return (last - pd.DateOffset(years=1)).date(), last.date()
+
+
 def cut_off(case: Case) -> tuple[list[str], list[str]]:
     """The crises that other loaded assets reach and the holdings of `case` do not all share, and
     the holdings that have no data in one of them."""
@@ -101,7 +112,7 @@ def _whole_history(case: Case) -> Case:
         raise InputError("Crises need data with dates. Load prices, returns or losses with dates.")
     held = case.weights.index[case.weights != 0] if case.n_held > 1 else case.weights.index
     study = replace(case.study, since=None, end=None, tickers=None, holdings=None)
-    return Case(study, case.loaded.select(list(held)))
+    return Case(study, replace(case.loaded.select(list(held)), funds=tuple(case.funds)))
 
 
 def _episode(

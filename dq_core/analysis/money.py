@@ -1,4 +1,4 @@
-"""Losses as text: in money where the holdings or the data give an amount, and else in percent."""
+"""What a loss is worth in money, where the holdings or the data give an amount."""
 
 from __future__ import annotations
 
@@ -20,14 +20,6 @@ class Money:
     value: float | None = None
     currency: str = ""
     is_given: bool = False
-
-    def text(self, loss: float) -> str:
-        """A `loss` as "2.4%" or "24,310 USD"."""
-        if self.value is None:
-            return f"{loss:z.{1 if abs(loss) >= 0.01 else 2}%}"
-        amount = loss * self.value
-        digits = ",.0f" if abs(amount) >= 100 else ".2f" if abs(amount) >= 0.1 else ".2g"
-        return f"{amount:z{digits}} {self.currency}".strip()
 
 
 def money(case: Case) -> Money:

@@ -1,4 +1,4 @@
-"""How diversified a portfolio is: in bad days counted and priced, and against three yardsticks."""
+"""How far the holdings offset each other: in bad days and their cost, and by three yardsticks."""
 
 from __future__ import annotations
 
@@ -10,21 +10,22 @@ import numpy as np
 import pandas as pd
 
 from dq_core.analysis.money import Money, money
-from dq_core.analysis.windows import LEAST_ROWS, least_rows, with_candidates
+from dq_core.analysis.windows import LEAST_ROWS_TO_GRADE, least_rows, with_candidates
 from dq_core.case import Case
 from dq_core.checks import Floats, weighted_losses
 from dq_core.measures.drivers import portfolio_quotients
 from dq_core.measures.indices import ratio, standard_deviation
 from dq_core.measures.many_samples import elliptical_indices
-from dq_core.measures.registry import ELLIPTICAL_MODELS, TIE
+from dq_core.measures.registry import TIE
 from dq_core.measures.risk import expected_shortfall, value_at_risk
 from dq_core.measures.standard_laws import StandardLaw
 from dq_core.measures.student_fit import fit_df
 
+# A grade says how far the holdings offset each other, and nothing of what each has pooled inside.
 # DQ rises with α, so a grade cannot be a fixed range of it. Each asks for a DQ below that of so
 # many independent normal holdings of equal risk.
-GRADES = {"Well diversified": 2.0, "Moderately diversified": 1.5, "Weakly diversified": 1.2}
-LOWEST_GRADE = "Hardly diversified"
+GRADES = {"Strongly": 2.0, "Moderately": 1.5, "Weakly": 1.2}
+LOWEST_GRADE = "Hardly at all"
 _BASKETS = 200
 
 
@@ -76,6 +77,7 @@ class Standing:
     """DQ on expectiles at level `alpha`, and what to make of it.
 
     It has no `grade` if it is 0, or if the window is too short for it to be worth reading.
+    `weights` are those of what is held, and `funds` the holdings that are known to be funds.
     """
 
     quotient: float
@@ -86,6 +88,8 @@ class Standing:
     money: Money
     past: Past | None
     peers: Peers | None
+    weights: pd.Series[float]
+    funds: list[str]
 
 
 def standing(case: Case, rolling: pd.DataFrame | None = None) -> Standing:
@@ -93,16 +97,18 @@ def standing(case: Case, rolling: pd.DataFrame | None = None) -> Standing:
     history = (case.rolling() if rolling is None else rolling)["dq_expectile"]
     quotient, alpha = float(history.iloc[-1]), case.study.alpha
     # A fitted law reaches into the tail with no rows there.
-    least = LEAST_ROWS if case.study.model in ELLIPTICAL_MODELS else least_rows(case)
+    least = LEAST_ROWS_TO_GRADE if case.study.model_type.is_elliptical else least_rows(case)
     return Standing(
-        quotient,
-        alpha,
-        case.data.is_dated,
-        grade(quotient, alpha) if quotient and case.window >= least else None,
-        bad_days(case),
-        money(case),
-        past(history),
-        peers(case, quotient),
+        quotient=quotient,
+        alpha=alpha,
+        is_dated=case.data.is_dated,
+        grade=grade(quotient, alpha) if quotient and case.window >= least else None,
+        days=bad_days(case),
+        money=money(case),
+        past=past(history),
+        peers=peers(case, quotient),
+        weights=case.shares,
+        funds=[name for name in case.funds if case.weights[name]],
     )
 
 
@@ -170,10 +176,10 @@ def peers(case: Case, quotient: float, seed: int = 0) -> Peers | None:
         picks = np.random.default_rng(seed).random((_BASKETS, n_assets)).argsort()[:, :size]
     baskets = np.zeros((len(picks), n_assets))
     np.put_along_axis(baskets, picks, 1 / size, axis=1)
-    if study.model in ELLIPTICAL_MODELS:
+    if study.model_type.is_elliptical:
         pooled = losses @ baskets.T
         dr_sd = ratio(standard_deviation(pooled), baskets @ standard_deviation(losses))
-        nu = fit_df(pooled.T) if study.model == "t" and study.df is None else study.df
+        nu = fit_df(pooled.T) if study.model_type.has_df and study.df is None else study.df
         values = elliptical_indices(dr_sd, study.alpha, nu)["dq_expectile"]
     else:
         values = portfolio_quotients(losses, baskets, study.alpha, "expectile")

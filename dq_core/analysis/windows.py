@@ -13,22 +13,22 @@ from dq_core.data import PriceData
 from dq_core.measures.filtered import filtered_window, standardised
 from dq_core.measures.indices import diversification_quotient, diversification_ratio
 from dq_core.measures.many_samples import elliptical_indices
-from dq_core.measures.registry import DQ_LABELS, ELLIPTICAL_MODELS, MEASURES
+from dq_core.measures.registry import DQ_LABELS, MEASURES
 from dq_core.measures.rolling import model_df
 
 # Enough to fit ν to, with room to leave a few out.
-LEAST_ROWS = 40
+LEAST_ROWS_TO_GRADE = 40
 _LEAST_TAIL = 2
 
 
 def least_rows(case: Case) -> int:
     """The fewest rows on which a DQ at the level of `case` is worth reading."""
-    return max(LEAST_ROWS, math.ceil(round(_LEAST_TAIL / case.study.alpha, 9)))
+    return max(LEAST_ROWS_TO_GRADE, math.ceil(round(_LEAST_TAIL / case.study.alpha, 9)))
 
 
 def modelled(case: Case, end: pd.Timestamp, rows: pd.Index) -> pd.DataFrame:
     """The losses of `case` on `rows`. If it is filtered, at the volatility expected after `end`."""
-    if case.study.model != "filtered":
+    if not case.study.model_type.is_filtered:
         return case.losses.loc[rows]
     known = case.losses.loc[:end]
     shocks, volatility = standardised(known.to_numpy(), case.window)
@@ -38,7 +38,7 @@ def modelled(case: Case, end: pd.Timestamp, rows: pd.Index) -> pd.DataFrame:
 def quotients(case: Case, samples: Sequence[pd.DataFrame]) -> list[pd.Series[float]]:
     """By measure, the DQ of the holdings of `case` on each of `samples`, from `modelled`."""
     alpha, weights, model = case.study.alpha, case.weights, case.study.model
-    if model not in ELLIPTICAL_MODELS:
+    if not case.study.model_type.is_elliptical:
         return [
             pd.Series(
                 {name: diversification_quotient(each, alpha, name, weights) for name in MEASURES}
@@ -47,14 +47,20 @@ def quotients(case: Case, samples: Sequence[pd.DataFrame]) -> list[pd.Series[flo
         ]
     dr_sd = [diversification_ratio(each, alpha, "sd", weights) for each in samples]
     nu = np.array([model_df(each, weights, model, case.study.df) for each in samples])
-    found = elliptical_indices(dr_sd, alpha, nu if model == "t" else None)
+    found = elliptical_indices(dr_sd, alpha, nu if case.study.model_type.has_df else None)
     return [pd.Series(each, list(MEASURES)) for each in np.transpose([found[n] for n in DQ_LABELS])]
+
+
+def quotients_after(case: Case, measure: str, effects: pd.DataFrame) -> pd.DataFrame:
+    """The DQs on `measure` that the `holding_effects` of `case` lead to."""
+    today = diversification_quotient(case.model_window, case.study.alpha, measure, case.weights)
+    return effects[["one_point_more", "removed"]] + today
 
 
 def with_candidates(case: Case, extra: PriceData | None = None) -> tuple[pd.DataFrame, list[str]]:
     """`Case.candidates` of `case` and `extra`, rescaled if the model type is filtered."""
     losses, lacking = case.candidates(extra)
-    if case.study.model != "filtered":
+    if not case.study.model_type.is_filtered:
         return losses, lacking
     whole, _ = case.changed(window=len(case.losses)).candidates(extra)
     # An asset with gaps before the window is filtered over the window alone.

@@ -17,12 +17,16 @@ Part: TypeAlias = dict[str, Any]
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure, how to read it, and its numbers. Pages set the title as text, which wraps."""
+    """A figure, how to read it, and its numbers. Pages set the title as text, which wraps.
+
+    `details` are for the reader who asks: pages keep them behind a help icon.
+    """
 
     title: str
     reading: str
     figure: go.Figure
     data: pd.DataFrame
+    details: str = ""
 
     def titled(self) -> go.Figure:
         """A copy of the figure with the title inside it, for a notebook."""
@@ -36,7 +40,9 @@ class Chart:
 class Axis(NamedTuple):
     """`kind` is Plotly's axis type, and `numbers` a d3 format for ticks and hover labels.
 
-    On a log axis, a `step` of 1 marks the powers of ten, and "D2" their doubles and fivefolds too.
+    The kind "names" is a category axis whose labels speak for themselves, so its title takes no
+    room. On a log axis, a `step` of 1 marks the powers of ten, and "D2" their doubles and fivefolds
+    too.
     """
 
     title: str
@@ -52,6 +58,9 @@ class Axis(NamedTuple):
             part |= {"tickformat": self.numbers.replace(".0%", ".4~p"), "exponentformat": "power"}
         if self.kind == "log":
             part |= {"minorloglabels": "complete"} | ({"dtick": self.step} if self.step else {})
+        if self.kind == "names":
+            part["type"] = "category"
+            part["title"] |= {"font": {"size": 1, "color": "rgba(0,0,0,0)"}, "standoff": 0}
         if self.kind == "date":
             part["hoverformat"] = "%e %b %Y"
         return part | ({"rangemode": "tozero"} if self.from_zero else {})
@@ -104,6 +113,16 @@ def bars(series: "pd.Series[float]", name: Hashable, pen: Pen, **extra: Any) -> 
     drawn = {"color": pen.colour, "pattern": {"shape": "" if pen.dash == "solid" else "/"}}
     trace = {"type": "bar", "name": safe(name), "marker": drawn}
     return trace | {"x": points(series.index), "y": points(series)} | extra
+
+
+def lying(trace: Part) -> Part:
+    """Bars on their sides."""
+    return trace | {"x": trace["y"], "y": trace["x"], "orientation": "h"}
+
+
+def labels(texts: Iterable[str]) -> Part:
+    """What bars need to carry these `texts` at their ends."""
+    return {"text": [safe(each) for each in texts], "textposition": "outside", "cliponaxis": False}
 
 
 def heat(table: pd.DataFrame, numbers: str, scale: Sequence[str], **extra: Any) -> Part:
@@ -186,10 +205,9 @@ def bar_figure(traces: Sequence[Part], names: str, values: Axis, height: int) ->
     n_names, axis = len(traces[0]["x"]), Axis(names, "category")
     if n_names <= 10:
         return figure(traces, axis, values, height)
-    lying = [each | {"x": each["y"], "y": each["x"], "orientation": "h"} for each in traces]
     height = 130 + n_names * max(17, 6 * len(traces))
     return figure(
-        lying,
+        map(lying, traces),
         values,
         axis,
         height,

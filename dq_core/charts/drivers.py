@@ -5,11 +5,13 @@ import pandas as pd
 
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart
-from dq_core.charts.style import BLUE, RED, SKY, Pen, pen
+from dq_core.charts.style import BLUE, GREY, RED, SKY, Pen, nth_pen, pen
 from dq_core.measures.registry import DQ_LABELS
+from dq_core.presentation.wording import figure
 
 MOST_SHOWN = 40
 
+_LARGEST = 10
 _GOOD_TO_BAD = (BLUE, "#EFEFEF", RED)
 _HOLDING = Axis("Holding", "category")
 
@@ -31,11 +33,51 @@ def effect_chart(effects: pd.DataFrame, column: str, measure: str) -> Chart:
 
 def candidates_chart(ranking: pd.DataFrame, position: float, measure: str) -> Chart:
     """The `ranking` that `rank_candidates` gave for `position` and `measure`."""
-    title = f"Putting {position:.0%} into a stock that is not held"
+    title = f"Putting {position:.0%} into an asset that is not held"
     reading = (
         "The longest bar below zero helps most. This looks back; it does not forecast returns."
     )
     return _change_chart(title, reading, ranking["change"], measure, Axis("Candidate", "category"))
+
+
+def groups_charts(between: float, groups: pd.DataFrame, unit: str) -> list[Chart]:
+    """The `groups`' money and loss on a bad `unit`, then DQ `between` and inside them."""
+    shares = {"money": ("Money", Pen(GREY, "dash")), "loss": (f"A bad {unit}'s loss", Pen(RED))}
+    shown = groups.head(MOST_SHOWN)
+    traces = [base.bars(shown[column], *look) for column, look in shares.items()]
+    risk = Chart(
+        "Where the risk is",
+        "Below zero, a group gained when the portfolio fell most.",
+        base.bar_figure(traces, "Group", Axis("Share", numbers=".0%"), 320),
+        groups[list(shares)].rename(columns=str.capitalize).rename_axis("Group"),
+    )
+    quotients = pd.concat([pd.Series({"Between groups": between}), shown["inside"].dropna()])
+    trace = base.bars(quotients, "DQ", Pen(BLUE)) | base.labels(map(figure, quotients))
+    trace["marker"] = {"color": [BLUE] + [SKY] * (len(quotients) - 1)}
+    pooling = Chart(
+        "DQ between the groups, and inside each",
+        "Lower is better. A group of one has no DQ inside.",
+        base.bar_figure([trace], "Group", Axis("DQ on expectiles", from_zero=True), 320),
+        quotients.rename_axis("Group").to_frame("DQ"),
+    )
+    return [risk, pooling]
+
+
+def exposures_chart(routes: pd.DataFrame) -> Chart:
+    """The largest companies in the `routes` of a `LookThrough`, by the way they are held."""
+    is_direct = routes.columns.isin(routes.index)
+    table = routes.loc[:, ~is_direct].rename(columns="In {}".format)
+    if is_direct.any():
+        table.insert(0, "Directly", routes.loc[:, is_direct].sum(axis=1))
+    shown = table.head(_LARGEST).rename(index=str)
+    traces = [
+        base.bars(shown[way], way, Pen(nth_pen(number).colour, "dash" if number % 2 else "solid"))
+        for number, way in enumerate(shown.columns[shown.any()])
+    ]
+    drawn = base.bar_figure(traces, "Company", Axis("Share of the portfolio", numbers=".0%"), 300)
+    drawn.update_layout(barmode="relative", showlegend=True, margin_t=48)
+    data = table.assign(Total=table.sum(axis=1)).rename_axis("Company")
+    return Chart("The largest companies", "All the ways in which each is held.", drawn, data)
 
 
 def pair_charts(quotients: pd.DataFrame, losses: pd.DataFrame, measure: str) -> tuple[Chart, Chart]:
@@ -111,5 +153,5 @@ def _change_chart(
     label, ranked = f"Change in {DQ_LABELS[f'dq_{measure}']}", changes.sort_values(kind="stable")
     shown, cut = both_ends(ranked)
     trace = base.bars(shown.rename(index=str), label, Pen(pen(f"dq_{measure}").colour))
-    drawn = base.bar_figure([trace], x.title, Axis(label), 340)
+    drawn = base.bar_figure([trace], x.title, Axis(label), 300)
     return Chart(title, reading + cut, drawn, ranked.rename_axis(x.title).to_frame(label))

@@ -33,7 +33,7 @@ _SAMPLE_FUNDS_BY_CLASS = {
         "XLF": "US financials",
         "XLK": "US technology",
         "XLU": "US utilities",
-        "EFA": "Developed markets outside North America",
+        "EFA": "Europe and Pacific",
         "VGK": "Europe",
         "EWG": "Germany",
         "EWQ": "France",

@@ -13,7 +13,7 @@ from dq_core.analysis.money import Money
 from dq_core.checks import row_name
 from dq_core.measures.registry import DQ_LABELS
 from dq_core.presentation.formatted import Table
-from dq_core.presentation.wording import counted, figure, short, signed, told, zero_note
+from dq_core.presentation.wording import cost, counted, figure, short, signed, told, zero_note
 
 VERDICTS = {
     "worse": "Worse",
@@ -88,7 +88,7 @@ def change_table(change: Change) -> Table:
     }
     cells[f"Verdict on the new {unit}"] = pd.Series(change.verdicts).map(VERDICTS)
     frame = pd.DataFrame(cells).T.rename(columns=lambda name: DQ_LABELS[f"dq_{name}"])
-    return Table("What moved DQ", frame.rename_axis("Step"))
+    return Table("The change in each DQ", frame.rename_axis("Step"))
 
 
 def change_reading(change: Change) -> str:
@@ -103,7 +103,7 @@ def change_reading(change: Change) -> str:
 def named_days_table(change: Change, money: Money) -> Table | None:
     """The few rows that explain `change`, if any do, with their losses in `money`."""
     rows = {
-        day: ["Left" if side == "left" else "Came in", money.text(loss)]
+        day: ["Left" if side == "left" else "Came in", cost(loss, money)]
         for side, losses in change.days.items()
         for day, loss in losses.items()
     }

@@ -11,14 +11,23 @@ from dq_core.analysis.money import Money
 from dq_core.case import Case
 from dq_core.checks import list_names, row_name
 from dq_core.presentation.formatted import Table
-from dq_core.presentation.wording import counted, figure, short, told
+from dq_core.presentation.wording import cost, counted, figure, short, told
 
 _MOST_NAMED = 5
 
 
+def worst_sentence(episodes: Sequence[Episode], money: Money) -> str:
+    """Which of `episodes` cost most, as a share or, if the data are such, in `money`."""
+    worst = max(episodes, key=lambda each: each.loss)
+    if worst.loss <= 0:
+        return "The portfolio lost in none of these periods."
+    amount = cost(worst.loss, money) if money.is_given else f"{worst.loss:.0%}"
+    return f"{worst.name} was the worst: the portfolio lost {amount}."
+
+
 def episode_sentence(found: Episode, money: Money) -> str:
     """The portfolio's loss in `found`, in `money` if known, who shared in it, and what DQ did."""
-    amount = money.text(abs(found.loss))
+    amount = cost(abs(found.loss), money)
     if money.value is not None and not money.is_given:
         amount = f"{abs(found.loss):.1%}, or {amount} at today's size"
     dates = f"From {row_name(found.start)} to {row_name(found.end)}"
@@ -30,7 +39,7 @@ def episode_sentence(found: Episode, money: Money) -> str:
 def crises_table(episodes: Sequence[Episode], money: Money) -> Table:
     """A row for each of `episodes`, with the loss also in `money` if that is known."""
     rows = {
-        each.name + (" (part)" if each.is_partial else ""): {
+        each.label: {
             **({} if money.is_given else {"Loss": each.loss}),
             **({} if money.value is None else {"Loss in money": each.loss * money.value}),
             "DQ before": _cell(each.before),

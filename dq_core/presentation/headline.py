@@ -1,97 +1,59 @@
-"""Today's indices, how sure they are and how they changed, and all of that in plain words."""
+"""The verdict on a portfolio, and what it rests on, in plain words."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass, replace
-
 import pandas as pd
 
-from dq_core.analysis.change import Change, year_change
-from dq_core.analysis.standing import Standing
-from dq_core.analysis.windows import modelled
+from dq_core.analysis.change import NOTABLE
+from dq_core.analysis.funds import Inside
+from dq_core.analysis.headline import Headline as Headline
+from dq_core.analysis.headline import headline as headline
+from dq_core.analysis.standing import LOWEST_GRADE, Standing, grade
 from dq_core.case import Case
 from dq_core.checks import row_name
-from dq_core.measures.intervals import (
-    LEAST_ROWS,
-    Interval,
-    confidence_intervals,
-    difference_intervals,
-)
-from dq_core.measures.registry import MEASURES, MODELS
-from dq_core.measures.rolling import sample_indices
+from dq_core.measures.registry import MEASURES
 from dq_core.presentation.changes import cause_sentence, verdict_sentence
 from dq_core.presentation.wording import counted, figure, short
 from dq_core.presentation.wording import percent as percent
-from dq_core.progress import Progress, silent
 
 
-@dataclass(frozen=True)
-class Headline:
-    """`today` and its `change` over a year are by index; the 90% intervals are by measure.
-
-    `story` says where the change came from. Whatever the history is too short for is missing.
-    """
-
-    today: pd.Series[float]
-    change: pd.Series[float]
-    intervals: dict[str, Interval]
-    change_intervals: dict[str, Interval]
-    story: Change | None = None
-
-
-def headline(case: Case) -> Headline:
-    """The indices of the last window of `case`, against those of a year before."""
-    found, earlier = first_screen(case), _year_earlier(case)
-    if earlier is None or not found.intervals:
-        return found
-    study, weights = case.study, case.weights
-    gaps = difference_intervals(
-        earlier,
-        case.model_window,
-        study.alpha,
-        0.9,
-        0,
-        weights,
-        weights,
-        case.window_model,
-        study.df,
-    )
-    return replace(found, change_intervals=gaps)
-
-
-def first_screen(case: Case, progress: Progress = silent) -> Headline:
-    """The `headline` of `case` without its `change_intervals`, with reports of `progress`."""
-    latest, earlier, alpha = case.model_window, _year_earlier(case), case.study.alpha
-    model = case.weights, case.window_model, case.study.df
-    today = sample_indices(latest, alpha, *model)
-    change, intervals = pd.Series(dtype=float), {}
-    if earlier is not None:
-        change = (today - sample_indices(earlier, alpha, *model)).dropna()
-    if len(latest) >= LEAST_ROWS:
-        intervals = confidence_intervals(latest, alpha, 0.9, 0, *model, progress)
-    return Headline(today, change, intervals, {}, year_change(case, progress))
-
-
-def lead_sentence(stands: Standing) -> str:
-    """The grade of `stands`, with what anyone can count and price."""
-    days, unit, money = stands.days, short(stands.days.period), stands.money
-    span = f"{'the last ' * stands.is_dated}{counted(days.n_rows, days.period)}"
+def lead_sentence(stands: Standing, inside: Inside | None = None) -> str:
+    """How far the holdings of `stands` offset each other, and the companies `inside` its funds."""
     if not stands.quotient:
-        verdict = f"No verdict, as DQ reads 0 for lack of extreme {unit}s"
-    else:
-        verdict = stands.grade or "Too little data for a verdict"
-    if days.alone:
-        alone = counted(days.alone, f"bad {unit}")
-        count = (
-            f"in {span}, a holding alone had {alone} and the portfolio had {days.pooled or 'none'}"
+        return f"No verdict, as DQ reads 0 for lack of extreme {short(stands.days.period)}s."
+    if stands.grade is None:
+        return "Too little data for a verdict."
+    verdict = f"These holdings offset each other {stands.grade.lower()}."
+    if len(stands.weights) == 1:
+        verdict = "One holding has nothing to offset."
+    if inside is None or not inside.seen.through:
+        return verdict
+    deeper = grade(inside.seen.through, stands.alpha)
+    if deeper in (stands.grade, LOWEST_GRADE) or inside.seen.through > stands.quotient:
+        return verdict
+    how = "at least " * (inside.seen.covered < 0.995) + deeper.lower()
+    return f"{verdict} Counting the companies inside, pooling works {how}."
+
+
+def year_sentence(found: Headline) -> str:
+    """In a few words, how DQ of `found` compares with a year ago. Empty if that is not known."""
+    if found.story is None or not found.today["dq_expectile"]:
+        return ""
+    verdict, change = found.story.verdicts["expectile"], found.change["dq_expectile"]
+    if verdict in ("worse", "shock", "better"):
+        return (
+            f"The last year was {'better' if verdict == 'better' else 'worse'} than the one before."
         )
-    else:
-        count = f"{span} hold no bad {unit} to count at α = {stands.alpha:g}"
-    costs, start = (days.cost_pooled, days.cost_alone), f"A bad {unit} cost"
-    if max(costs) < 0:
-        costs, start = (-days.cost_pooled, -days.cost_alone), f"Even a bad {unit} gained"
-    pooled, one_by_one = map(money.text, costs)
-    return f"{verdict}: {count}. {start} {pooled} pooled, against {one_by_one} one by one."
+    doubt = "too little to judge by" if verdict == "unknown" else "no clear change"
+    if abs(change) < NOTABLE:
+        return "Much as a year ago."
+    return f"{'Higher' if change > 0 else 'Lower'} than a year ago, but {doubt}."
+
+
+def window_words(case: Case) -> str:
+    """The last window of `case`, such as "500 trading days to 2022-12-28"."""
+    until = f" to {row_name(case.losses.index[-1])}" if case.data.is_dated else ""
+    return counted(case.window, case.period) + until
 
 
 def change_sentence(found: Headline) -> str:
@@ -142,17 +104,11 @@ def quotient_sentence(found: Headline) -> str:
 
 def basis_sentence(case: Case) -> str:
     """What the figures of `case` rest on."""
-    until = f" to {row_name(case.losses.index[-1])}" if case.data.is_dated else ""
     sizes = "as given" if case.study.holdings or case.data.in_money else "equally weighted"
-    model = MODELS[case.study.model]
-    if case.study.model != "empirical":
+    model = case.study.model_type.label
+    if not case.study.model_type.is_observed:
         model += " for DQ, while counts and costs are as observed"
     return (
-        f"{counted(case.n_held, 'holding')}, {sizes}; {case.window:,} {case.period}s{until}; "
+        f"{counted(case.n_held, 'holding')}, {sizes}; {window_words(case)}; "
         f"model type: {model}. Source: {case.data.source}."
     )
-
-
-def _year_earlier(case: Case) -> pd.DataFrame | None:
-    rows = case.year_earlier
-    return None if rows is None else modelled(case, rows.index[-1], rows.index)

@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from dq_core.analysis.money import Money
+
 NO_BAD_DAYS = (
     "A DQ of 0 means that no loss in the window went past the holdings' summed capital. That is "
     "too few extreme days to tell, and no proof of safety."
@@ -17,6 +19,20 @@ def percent(share: float) -> str:
     """A `share` with two significant digits, or all of a round one's: 1.7%, 0.25%, 12.5%."""
     digits = 3 if abs(round(share, 4) - share) < 1e-12 else 2
     return f"{float(f'{100 * share:.{digits}g}'):g}%"
+
+
+def rounded(share: float) -> str:
+    """A `share` in whole percent, which is never 100% or 0% by rounding."""
+    return f"{min(max(share, 0.01), 0.99) if 1e-9 < share < 1 - 1e-9 else share:.0%}"
+
+
+def cost(loss: float, money: Money) -> str:
+    """A `loss` as "2.4%", or as "24,310 USD" if its worth in `money` is known."""
+    if money.value is None:
+        return f"{loss:z.{1 if abs(loss) >= 0.01 else 2}%}"
+    amount = loss * money.value
+    digits = ",.0f" if abs(amount) >= 100 else ".2f" if abs(amount) >= 0.1 else ".2g"
+    return f"{amount:z{digits}} {money.currency}".strip()
 
 
 def figure(quotient: float) -> str:

@@ -28,7 +28,7 @@ def render_workbook(report: Document) -> bytes:
     content = io.BytesIO()
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         lines = [("Summary", report.lead)] + [
-            (section.title, text)
+            (section.title or "Summary", text)
             for section in report.sections
             for text in section.paragraphs + section.notes
         ]

@@ -6,9 +6,10 @@ import pandas as pd
 import pytest
 
 import dq_core as dq
+from dq_core.analysis.headline import first_screen
 from dq_core.analysis.standing import GRADES, grade, grade_limits, past, standing
-from dq_core.presentation.cards import cards
-from dq_core.presentation.headline import first_screen, lead_sentence, today_sentence
+from dq_core.presentation.evidence import days_sentence, evidence
+from dq_core.presentation.headline import lead_sentence, today_sentence, year_sentence
 from tests.helpers import slow_es, slow_var
 
 FIVE = ("XOM", "AAPL", "JPM", "WMT", "GE")
@@ -26,8 +27,8 @@ def test_bad_days_are_counted_and_priced_by_their_definitions(five):
     pooled = positions.sum(axis=1)
     count = (pooled > sum(slow_var(each, 0.05) for each in positions.T)).sum()
     alone = sum(slow_es(each, 0.05) for each in positions.T)
-    assert lead_sentence(stands).endswith(
-        "in the last 500 trading days, a holding alone had 25 bad days and the portfolio had "
+    assert days_sentence(stands) == (
+        "In the last 500 trading days, a holding alone had 25 bad days and the portfolio had "
         f"{count}. A bad day cost {slow_es(pooled, 0.05):,.0f} pooled, against "
         f"{alone:,.0f} one by one."
     )
@@ -47,7 +48,7 @@ def test_a_grade_means_the_same_at_every_level(alpha):
         dispersion = dq.models.equicorrelated(5, correlation)
         assert grade(dq.models.elliptical_dq(dispersion, alpha), alpha) == name
     assert grade_limits(alpha)[0] == pytest.approx(dq.models.elliptical_dq(np.eye(2), alpha))
-    assert grade(1.0, alpha) == "Hardly diversified"
+    assert grade(1.0, alpha) == "Hardly at all"
 
 
 def test_the_past_gives_a_rank_and_a_years_move():
@@ -82,21 +83,27 @@ def test_baskets_are_seeded_and_need_more_assets_than_are_held():
 
 def test_a_zero_is_never_an_achievement():
     case = sample()
-    assert cards(first_screen(case), standing(case))[2].lines[1] == (
-        "DQ on ES: too few extreme days to tell."
-    )
+    said = " ".join(evidence(first_screen(case), standing(case)))
+    assert "DQ on ES: too few extreme days to tell." in said
     assert "On ES it reads 0: the window has too few" in today_sentence(case.rolling())
     dates = pd.bdate_range("2019-01-01", periods=1100)
     losses = pd.DataFrame(np.random.default_rng(0).normal(0, 0.01, (1100, 60)), dates)
     data = dq.PriceData(pd.DataFrame(), scenarios=losses.rename(columns=str))
     case = dq.Case(dq.Study(), data)
     stands = standing(case)
-    main, *_, rank = cards(first_screen(case), stands)
+    found = first_screen(case)
     assert lead_sentence(stands).startswith("No verdict, as DQ reads 0 for lack of extreme days")
-    assert (main.lines[0], main.change, rank.value) == ("Too few extreme days to tell.", None, "–")
+    assert year_sentence(found) == ""
+    assert evidence(found, stands)[-1] == "This DQ rests on too little to be ranked."
 
 
 def test_a_window_too_short_for_its_level_gets_no_grade():
-    assert lead_sentence(standing(sample(alpha=0.001, tickers=("JPM", "BAC")))).startswith(
-        "Too little data for a verdict: the last 500 trading days hold no bad day to count"
-    )
+    stands = standing(sample(alpha=0.001, tickers=("JPM", "BAC")))
+    assert lead_sentence(stands) == "Too little data for a verdict."
+    assert "the last 500 trading days hold no bad day to count" in days_sentence(stands)
+
+
+def test_the_verdict_is_about_offsetting_and_claims_no_change_that_chance_explains():
+    case = sample()
+    assert lead_sentence(standing(case)) == "These holdings offset each other moderately."
+    assert year_sentence(first_screen(case)) == "Lower than a year ago, but no clear change."

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 
 import dq_core as dq
+from dq_core.data.presets import MIXES
 from tests.browser import harness
 from tests.browser.harness import first_card, go_to, settle, upload
 from tests.helpers import random_prices
@@ -115,12 +116,37 @@ def test_names_from_a_file_stay_text(page, server):
 def test_the_first_screen_fits_and_a_crisis_can_be_chosen(page, server):
     page.goto(server)
     settle(page)
-    chart = page.get_by_test_id("stPlotlyChart").bounding_box()
+    chart = page.get_by_test_id("stPlotlyChart").nth(3).bounding_box()  # what is held
     assert chart["y"] + chart["height"] <= page.viewport_size["height"]
     page.get_by_role("tab", name="In a crisis").click()
     harness.pick(page, "Look closer at", "COVID-19")
     expect(page.get_by_text("the period is too short for a DQ")).to_be_visible()
     expect(page).to_have_url(re.compile("crisis=COVID-19"))
+
+
+def test_from_the_60_40_mix_to_its_verdict_proposal_and_backtest(page, server):
+    prices, mix = dq.sample_prices("funds").prices, MIXES["60/40"]
+    now = shown(prices, weights=mix)
+    page.goto(server)
+    harness.pick(page, "Ready-made set", re.compile("60/40$"))
+    expect(first_card(page)).to_have_text(now)
+    expect(page.locator("h4")).to_have_text("These holdings offset each other moderately.")
+    expect(page.get_by_text("Pooling inside the funds is not counted.")).to_be_visible()
+    go_to(page, "Optimise")
+    expect(page.locator("h4")).to_contain_text("more TLT, less SPY")
+    page.get_by_role("button", name="Try these weights").click()
+    proposed = dq.optimize(dq.to_losses(prices[list(mix)]).tail(500), "dq_same_risk", current=mix)
+    expect(first_card(page)).to_have_text(shown(prices, weights=proposed.weights))
+    expect(page.get_by_test_id("stMetricDelta")).to_have_text(f"was {now}")
+    settle(page)
+    page.get_by_role("button", name="Back to my weights").click()
+    expect(first_card(page)).to_have_text(now)
+    go_to(page, "Optimise")
+    page.get_by_role("button", name="Backtest both").click()
+    expect(page.locator("h1")).to_have_text("Backtest")
+    settle(page)
+    expect(page.locator(".js-plotly-plot").first).to_contain_text("Same-risk mix")
+    expect(page.get_by_text(re.compile("dividends")).first).to_be_visible()
 
 
 def test_holdings_can_be_typed(page, server, prices):
