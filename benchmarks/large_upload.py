@@ -4,11 +4,11 @@
 """
 
 import argparse
-import statistics
 import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import psutil
 from playwright.sync_api import expect
 
@@ -18,22 +18,31 @@ from tests.browser import harness
 
 _IS_DRAWN = """title => document.querySelector("h1")?.textContent === title
     && document.querySelector('[data-test-script-state="notRunning"]')
-    && document.querySelector(".js-plotly-plot .main-svg")
+    && document.querySelector('.js-plotly-plot .main-svg, [data-testid="stDataFrame"] canvas')
+    && !document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))')
+    && !document.querySelector('[data-testid="stDataFrame"]:not(:has(canvas))')
     && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')"""
+_TIMES = "{:.2f} s (processor: server {:.2f} s, page {:.2f} s)"
 STEPS = ("Upload and Data", "Overview")
 
 
 def first_visit(browser, folder, path):
-    """For each step on a new server: the seconds it took, and those of the server's processor."""
+    """For each step on a new server: its seconds, and the processor time of server and page."""
     with harness.serve(folder=folder, PYTHONPATH=str(folder)) as (address, process):
         page, server = harness.new_page(browser), psutil.Process(process.pid)
+        tools = page.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
+
+        def clocks():
+            used = {m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]}
+            return np.array([time.perf_counter(), sum(server.cpu_times()[:2]), used["ThreadTime"]])
 
         def step(title, act):
             harness.settle(page)
-            started, used = time.perf_counter(), sum(server.cpu_times()[:2])
+            started = clocks()
             act()
             page.wait_for_function(_IS_DRAWN, arg=title, polling=50, timeout=120_000)
-            taken = time.perf_counter() - started, sum(server.cpu_times()[:2]) - used
+            taken = clocks() - started
             expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
             return taken
 
@@ -56,14 +65,10 @@ def run(path, against=None, repeats=3):
         reading, _ = timed(lambda: dq.read_prices(path))
         rounds = [[first_visit(browser, each, path) for each in folders] for _ in range(repeats)]
     yield f"reading the file: {reading:.2f} s"
-    for number, name in enumerate(STEPS):
-        (ours, our_work), *others = (
-            map(statistics.median, zip(*(visit[number] for visit in visits), strict=True))
-            for visits in zip(*rounds, strict=True)
-        )
-        yield f"{name}: {ours:.2f} s (server {our_work:.2f} s), {ours / reading:.1f}× the reading"
-        for theirs, their_work in others:
-            yield f"  against {theirs:.2f} s (server {their_work:.2f} s): {ours / theirs:.2f}×"
+    for name, (ours, *others) in zip(STEPS, np.median(rounds, axis=0).swapaxes(0, 1), strict=True):
+        yield f"{name}: {_TIMES.format(*ours)}, {ours[0] / reading:.1f}× the reading"
+        for theirs in others:
+            yield f"  against {_TIMES.format(*theirs)}: {ours[0] / theirs[0]:.2f}×"
 
 
 if __name__ == "__main__":
