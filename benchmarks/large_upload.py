@@ -21,7 +21,7 @@ _IS_DRAWN = """title => document.querySelector("h1")?.textContent === title
     && document.querySelector('.js-plotly-plot .main-svg, [data-testid="stDataFrame"] canvas')
     && !document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))')
     && !document.querySelector('[data-testid="stDataFrame"]:not(:has(canvas))')
-    && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"]')"""
+    && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"], .st-key-unseen')"""
 _TIMES = "{:.2f} s (processor: server {:.2f} s, page {:.2f} s)"
 STEPS = ("Upload and Data", "Overview")
 

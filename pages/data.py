@@ -5,8 +5,9 @@ import streamlit as st
 import dq_core as dq
 from dq_app.dashboard import file_choices, holdings_file, settings, show, sidebar
 from dq_app.dashboard.failures import explained
-from dq_core.charts.drivers import coverage_chart
+from dq_core.charts.drivers import MOST_SHOWN, coverage_chart
 from dq_core.checks import row_name
+from dq_core.data.alignment import one_per_span
 from dq_core.data.files import limits
 from dq_core.presentation import tables
 from dq_core.presentation.csv_text import to_csv
@@ -40,12 +41,12 @@ def summary(case: dq.Case) -> None:
 
 def details(case: dq.Case) -> None:
     table = case.selected.table
-    coverage = dq.coverage(table)
     if case.loaded.is_dated:
-        show.chart(coverage_chart(coverage, dq.short_histories(table)))
+        drawn = table if table.shape[1] <= MOST_SHOWN else one_per_span(table)
+        show.chart(coverage_chart(dq.coverage(drawn), dq.short_histories(drawn)))
     sectors = settings.sectors(case.selected.assets, case.loaded)
     show.table(
-        tables.coverage_table(coverage, case.selected, sectors),
+        tables.coverage_table(dq.coverage(table), case.selected, sectors),
         "A gap is a row inside an asset's history on which only others have a value.",
     )
     kind = "prices" if case.loaded.scenarios is None else "losses"
@@ -53,8 +54,7 @@ def details(case: dq.Case) -> None:
     if not section.open:
         return
     with section:
-        # A row per asset, as hundreds of columns would keep the browser busy for seconds.
-        st.dataframe(Table("", table.tail(8), numbers=",.6g").as_text().T)
+        st.dataframe(Table("", table.tail(8), numbers=",.6g").as_text())
         st.download_button(
             "All rows as CSV",
             lambda: to_csv(table),

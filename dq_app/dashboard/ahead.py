@@ -1,8 +1,11 @@
-"""Work done while nobody is waiting, so that the next click finds its result in the cache."""
+"""Work done while nobody is waiting, so that the next click is quick."""
 
 import threading
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+
+import pandas as pd
+import streamlit as st
 
 from dq_core import DQError
 from dq_core.progress import Progress
@@ -50,3 +53,15 @@ def start(jobs: Iterable[Callable[[Progress], object]]) -> threading.Thread:
     worker = threading.Thread(target=work, daemon=True)
     worker.start()
     return worker
+
+
+def load_drawing_code() -> None:
+    """Draw a chart and a table out of sight, while the user is choosing a file.
+
+    The browser and the server load their code for these on first use, which takes about a second.
+    """
+    st.html("<style>div:has(> .st-key-unseen) { display: none; }</style>")
+    with st.container(key="unseen"):
+        axes = {name: {"title": {"text": name}} for name in ("xaxis", "yaxis")}
+        st.plotly_chart({"data": [{"type": "bar", "y": [0]}], "layout": axes})
+        st.dataframe(pd.DataFrame([0]).style)

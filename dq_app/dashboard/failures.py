@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import streamlit as st
 
-from dq_app.dashboard import first_files, holdings_file, settings, show, sources
+from dq_app.dashboard import ahead, first_files, holdings_file, settings, show, sources
 from dq_core import AmbiguityError, DownloadError, DQError
 from dq_core.checks import list_names
 from dq_core.data.files.choices import split_entries
@@ -30,6 +30,7 @@ def explained() -> Iterator[None]:
         holdings_file.ask()
     except sources.NoFilesError as error:
         first_files.draw(str(error))
+        ahead.load_drawing_code()
     except MixedCurrenciesError as error:
         st.error(show.plain(error))
         if settings.SOURCE.get() == "yahoo":

@@ -156,6 +156,14 @@ def coverage(prices: pd.DataFrame) -> pd.DataFrame:
     return table.assign(observations=observations, gaps=gaps)
 
 
+def one_per_span(prices: pd.DataFrame) -> pd.DataFrame:
+    """One column for all the assets with the same `coverage`, named as in "A and 3 more"."""
+    spans = coverage(prices)
+    groups = spans.groupby(list(spans), dropna=False, sort=False)
+    names = {group.index[0]: list_names(group.index, 1) for _, group in groups}
+    return prices[list(names)].rename(columns=names)
+
+
 def short_histories(prices: pd.DataFrame) -> list[str]:
     """The assets of `prices` that cut the shared history more than holidays do, shortest first."""
     counts = prices.count()

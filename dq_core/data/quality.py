@@ -14,6 +14,8 @@ from dq_core.data.returns import missing_returns
 from dq_core.timeline import dated, frequency_change, longest_pause, period_name, periods_per_year
 
 _STALE_ROWS = 10
+# A fund of Treasury bills moves by less than this, and at zero rates rightly stands still.
+_CASH_MOVE = 0.0005
 _SPLITS = np.array([2, 3, 4, 5, 6, 7, 8, 10, 15, 20, 25, 30, 40, 50])
 # The smallest move that can pass for a split.
 _LEAST_JUMP = 1.9
@@ -112,12 +114,17 @@ def return_gaps(returns: pd.DataFrame) -> list[str]:
 def _stale(moves: np.ndarray, dates: np.ndarray) -> Iterator[str]:
     edges = np.flatnonzero(np.diff(np.r_[False, moves == 1, False])).reshape(-1, 2)
     lengths = edges[:, 1] - edges[:, 0]
-    if lengths.size and lengths.max() >= _STALE_ROWS:
+    if lengths.size and lengths.max() >= _STALE_ROWS and not _is_like_cash(moves):
         yield (
             f"the price stands still for {lengths.max()} rows from "
             f"{row_name(dates[edges[lengths.argmax(), 0]])}. Stale prices make a portfolio look "
             "better diversified than it is."
         )
+
+
+def _is_like_cash(moves: np.ndarray) -> bool:
+    sizes = np.abs(moves[moves != 1] - 1)
+    return bool(sizes.size and np.median(sizes) < _CASH_MOVE)
 
 
 def _jumps(moves: np.ndarray, dates: np.ndarray) -> Iterator[str]:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import dq_core as dq
+from dq_core.data.alignment import one_per_span
 from dq_core.data.presets import MIXES
 from tests.helpers import random_prices
 
@@ -24,6 +25,20 @@ def test_a_lag_counts_only_if_it_lasts(n_lagging, is_said):
     moves.iloc[1:n_lagging, 0] += 0.7 * moves["LATE"].to_numpy()[: n_lagging - 1]
     warnings = dq.price_warnings(100 * np.exp(moves.cumsum()))
     assert any(each.startswith("EARLY follows") for each in warnings) == is_said
+
+
+def test_a_fund_of_bills_may_stand_still_and_a_stock_may_not():
+    prices = random_prices().assign(BILLS=91 + 0.01 * np.arange(60), FLAT=5.0)
+    prices.iloc[20:35, [0, 3]] = prices.iloc[20, [0, 3]].to_numpy()
+    stale = [each.partition(":")[0] for each in dq.price_warnings(prices) if "still" in each]
+    assert stale == ["AAA", "FLAT"]
+
+
+def test_assets_with_the_same_span_are_drawn_as_one():
+    prices = random_prices(names=list("ABCDE")).assign(NONE=np.nan)
+    prices.iloc[:20, [1, 3]] = np.nan
+    drawn = one_per_span(prices)
+    assert drawn.count().to_dict() == {"A and 2 more": 60, "B and 1 more": 40, "NONE": 0}
 
 
 @pytest.mark.parametrize("factor", [1.91, 1 / 1.91, 2.09, 1 / 50])
