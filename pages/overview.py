@@ -110,8 +110,8 @@ def in_a_crisis(case: dq.Case) -> None:
         with explained():
             episodes[OWN_DATES] = cached(crises.episode, case, start, end, OWN_DATES)
     if chosen in episodes:
-        st.markdown(show.plain(crisis_words.episode_sentence(episodes[chosen], worth)))
         show.chart(episode_chart(episodes[chosen], case.data.in_money))
+        st.markdown(show.plain(crisis_words.episode_sentence(episodes[chosen], worth)))
     if shown := list(episodes.values()):
         reading = crisis_words.crises_reading(case)
         with place:

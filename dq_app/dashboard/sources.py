@@ -56,10 +56,7 @@ def take_mix(weights: Mapping[str, float]) -> None:
 def _load() -> dq.PriceData:
     if settings.SOURCE.get() == "sample":
         if settings.SAMPLE.get() == "funds" and not settings.STOCKS.is_set:
-            if settings.SIZES.is_set:
-                settings.choose_assets(list(settings.SIZES.get()))
-            else:
-                take_mix(MIXES["60/40"])
+            _open_funds()
         return sample()
     if settings.SOURCE.get() == "yahoo":
         return download(parse_tickers(settings.TICKERS.get()))
@@ -70,6 +67,16 @@ def _load() -> dq.PriceData:
         )
     options = settings.read_options()
     return remembered("files", 1, tuple(options.items()), lambda: _read(options))
+
+
+def _open_funds() -> None:
+    """A link that names no fund gets those that it gives sizes for, or else the 60/40 mix."""
+    if settings.SIZES.is_set:
+        settings.choose_assets(list(settings.SIZES.get()))
+    else:
+        take_mix(MIXES["60/40"])
+    if not settings.SINCE.is_set:
+        settings.SINCE.set(None)
 
 
 def download(tickers: list[str]) -> dq.PriceData:

@@ -13,8 +13,10 @@ from dq_core.portfolio.optimize import make_problem
 from dq_core.progress import Progress, silent
 
 # To trade: for a "gain" beyond chance, or to get inside the user's "limits". Not to: there is
-# "little" to gain, the gain is within "chance", or the proposal is "untested" for lack of rows.
-Reason: TypeAlias = Literal["gain", "limits", "little", "chance", "untested"]
+# "little" to gain, the gain is within "chance", the proposal is "untested" for lack of rows, or
+# it holds a fund with its "inverse", which lowers DQ by investing in nothing.
+Reason: TypeAlias = Literal["gain", "limits", "little", "chance", "untested", "inverse"]
+_TO_TRADE = "gain", "limits"
 
 # The share of the portfolio that is tried in an asset that is not held.
 POSITION = 0.05
@@ -35,7 +37,7 @@ class Advice:
 
     @property
     def is_to_trade(self) -> bool:
-        return self.reason in ("gain", "limits")
+        return self.reason in _TO_TRADE
 
 
 def recommended_strategy(case: Case) -> str:
@@ -47,7 +49,7 @@ def advise(case: Case, strategy: str | None = None, progress: Progress = silent)
     """The `Advice` on the proposal of `strategy`, by default the recommended one."""
     proposal = propose(case, strategy or recommended_strategy(case), progress)
     reason = _reason(case, proposal)
-    return Advice(proposal, reason, _helpers(case) if reason != "gain" else pd.DataFrame())
+    return Advice(proposal, reason, pd.DataFrame() if reason in _TO_TRADE else _helpers(case))
 
 
 def with_position(case: Case, asset: str, position: float = POSITION) -> dict[str, float]:
@@ -66,10 +68,13 @@ def _reason(case: Case, proposal: Proposal) -> Reason:
     held = proposal.held
     if not proposal.has_trades:
         return "little"
-    if held and held.is_gain and held.held_out <= (1 - _LITTLE) * held.current:
+    is_large = held and held.is_gain and held.held_out <= (1 - _LITTLE) * held.current
+    if is_large and not proposal.inverses:
         return "gain"
     if _breaks_limits(case):
         return "limits"
+    if is_large:
+        return "inverse"
     if held is None:
         return "untested"
     is_little = held.is_gain or held.in_sample > (1 - _LITTLE) * held.current

@@ -105,7 +105,7 @@ def inverse_pairs(losses: pd.DataFrame) -> list[tuple[str, str]]:
 
 def with_weights(case: Case, weights: Mapping[str, float], loaded: PriceData | None = None) -> Case:
     """`case` holding `weights`, with as much money as before. `loaded` must have any new assets."""
-    data, value = loaded or case.loaded, money(case).value
+    data, value, own = loaded or case.loaded, money(case).value, case.study.holdings
     named = dict(zip(data.find(list(weights)), weights.values(), strict=True))
     gross = sum(map(abs, named.values())) or 1.0
     sizes = dict.fromkeys(case.data.assets, 0.0) | named
@@ -113,6 +113,10 @@ def with_weights(case: Case, weights: Mapping[str, float], loaded: PriceData | N
         {name: size / gross * (value or 100) for name, size in sizes.items()},
         unit="amounts" if value else "weights",
         funds=tuple(case.funds),
+        warnings=[
+            *(own.warnings if own else ()),
+            "These are tried weights, picked with hindsight.",
+        ],
     )
     groups = {name: data.sectors[name] for name in named if name in data.sectors} | case.groups
     limits = replace(case.study.constraints, groups=groups)

@@ -13,12 +13,13 @@ from dq_core.charts.drivers import both_ends
 from dq_core.charts.style import BLUE, GREY, ORANGE, RED, Pen
 from dq_core.presentation.wording import cost
 
-_PENS = {
-    TOGETHER: Pen(RED),
-    LOST: Pen(RED),
-    APART: Pen(ORANGE, "dash"),
-    CUSHIONED: Pen(BLUE),
-    GAINED: Pen(BLUE),
+# A colour and a hatching for each role.
+_LOOKS = {
+    TOGETHER: (RED, ""),
+    LOST: (RED, ""),
+    APART: (ORANGE, "/"),
+    CUSHIONED: (BLUE, "."),
+    GAINED: (BLUE, "."),
 }
 _CRISIS = Axis("Crisis", "names")
 
@@ -65,8 +66,9 @@ def episode_chart(found: Episode, in_money: bool = False) -> Chart:
     roles = holdings["role"][shown.index]
     # Every trace lists every holding, so that the bars keep their order.
     traces = [
-        base.bars(shown.where(roles == role, np.nan).rename(index=str), role, pen)
-        for role, pen in _PENS.items()
+        base.bars(shown.where(roles == role, np.nan).rename(index=str), role, Pen(colour))
+        | {"marker": {"color": colour, "pattern": {"shape": shape, "fillmode": "overlay"}}}
+        for role, (colour, shape) in _LOOKS.items()
         if (roles == role).any()
     ]
     axis = Axis("Loss (money)") if in_money else Axis("Loss (% of the holding)", numbers=".0%")

@@ -53,9 +53,10 @@ def advice_sentence(advice: Advice) -> str:
         trades = proposal.trades["trade"]
         return f"{move}: more {trades.idxmax()}, less {trades.idxmin()}."
     return {
-        "limits": f"{move} to meet your limits. Expect no gain in DQ.",
+        "limits": f"{move} to meet your limits.",
         "little": "Do not trade: these holdings leave little to gain.",
         "chance": "Do not trade: the gain found is within chance.",
+        "inverse": "Do not trade: the gain comes from an inverse fund.",
         "untested": "Do not trade: the data are too few to test a proposal.",
     }[advice.reason]
 

@@ -79,6 +79,8 @@ def _advice(title: str, case: Case, advice: Advice) -> Section:
         *proposal.alerts(advice.proposal),
         proposal.advice_sentence(advice),
         proposal.helpers_sentence(advice),
+        "It keeps the risk that you take now."
+        * (advice.is_to_trade and not case.study.free_advice),
     ]
     notes = [
         "Tested DQ is from data that the optimiser did not see, and lower is better. Volatility "

@@ -31,13 +31,14 @@ def summary(case: Case, progress: Progress) -> tuple[str, list[Section]]:
     seen = funds.inside(case, funds.company_prices(case)) if funds.constituents(case) else None
     texts = [
         days_sentence(stands),
-        f"DQ is {figure(stands.quotient)}. {words.year_sentence(found)}",
+        f"The diversification quotient (DQ) is {figure(stands.quotient)}.",
+        words.year_sentence(found),
         inside.funds_note(stands.funds, seen),
         inside.unlike_warning(seen),
         case.sample_note(),
-        case.stale_note,
+        "See the warnings at the end of the appendix." if case.data_warnings() else None,
     ]
-    scale = scale_chart(found, stands, words.window_words(case), seen)
+    scale = scale_chart(found, stands, f"{case.data.source}: {words.window_words(case)}", seen)
     sections = [
         Section("", [" ".join(filter(None, texts))], [scale]),
         _today(case, found, stands, rolling),

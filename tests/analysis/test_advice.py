@@ -13,11 +13,9 @@ from tests.helpers import random_prices
 
 @pytest.fixture(scope="module")
 def funds():
-    """The sample of funds, with a bill fund and an inverse fund made from it."""
+    """The sample of funds, with an inverse fund made from it."""
     prices = dq.sample_prices("funds").prices.loc["2014":]
-    moves = prices.pct_change().fillna(0)
-    made = {"Bills": 0.05 * moves["CSJ"] + 1e-5, "Inverse": -moves["SPY"]}
-    return dq.PriceData(prices.assign(**{name: (1 + x).cumprod() for name, x in made.items()}))
+    return dq.PriceData(prices.assign(Inverse=(1 - prices["SPY"].pct_change().fillna(0)).cumprod()))
 
 
 def held(data, sizes, unit="weights", **settings):
@@ -50,8 +48,9 @@ def test_a_flight_to_calm_funds_is_said_first_with_the_return(funds):
 
 
 def test_an_inverse_fund_is_named_and_never_suggested(funds):
-    found = proposals.propose(held(funds, {"SPY": 80, "Inverse": 10, "BND": 10}), "dq_smoothed")
-    assert "pairs SPY with its inverse, Inverse" in words.alerts(found)[-1]
+    hedged = advise(held(funds, {"SPY": 80, "Inverse": 5, "BND": 15}))
+    assert "pairs SPY with its inverse, Inverse" in words.alerts(hedged.proposal)[-1]
+    assert hedged.proposal.held.is_gain and not hedged.is_to_trade
     case = held(funds, MIXES["World stocks"])
     assert dq.rank_candidates(case.candidates()[0], case.weights).index[0] == "Inverse"
     advice = advise(case)
