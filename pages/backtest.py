@@ -89,6 +89,8 @@ def wealth(case: dq.Case) -> None:
         show.chart(portfolio.promise_chart(result))
     with st.expander("All figures and caveats"):
         reading = f"{HINDSIGHT} {words.tie_sentence(result)} A year has {result.periods:,} rows."
+        if "benchmark" in result.labels:
+            reading += " The strategies cannot buy the benchmark, unless you hold it."
         show.table(words.backtest_table(result, short=True), reading)
         st.markdown(
             "\n".join(f"- **{words.SHORT[name]}.** {text}" for name, text in DEFINITIONS.items())
@@ -155,6 +157,33 @@ def sweep(case: dq.Case) -> None:
         )
 
 
+def draw_strategies() -> None:
+    chosen = settings.STRATEGY_LIST.get()
+    picker, *offer, benchmark = st.columns([4, 1] if RECOMMENDED in chosen else [3, 1, 1])
+    settings.STRATEGY_LIST.draw(
+        picker.multiselect,
+        "Strategies",
+        format_func=settings.strategy_name,
+        placeholder="Choose strategies",
+        label_visibility="collapsed",
+    )
+    if offer:
+        offer[0].button(
+            "Recommended rule",
+            icon=":material/add:",
+            help="Add the rule that Optimise recommends: a lower DQ, with the risk taken kept.",
+            on_click=settings.STRATEGY_LIST.set,
+            args=[[*chosen, RECOMMENDED]],
+            width="stretch",
+        )
+    settings.BENCHMARK.draw(
+        benchmark.text_input,
+        "Benchmark",
+        placeholder="Benchmark, like SPY" if settings.SOURCE.get() == "yahoo" else "Benchmark",
+        label_visibility="collapsed",
+    )
+
+
 VIEWS = {
     "wealth": ("DQ and wealth", wealth),
     "losses": ("Drawdowns and years", losses),
@@ -164,28 +193,6 @@ VIEWS = {
 }
 
 show.header("Backtest", "How would each strategy have done?")
-with st.container(horizontal=True, vertical_alignment="center"):
-    chosen = settings.STRATEGY_LIST.draw(
-        st.multiselect,
-        "Strategies",
-        format_func=settings.strategy_name,
-        placeholder="Choose strategies",
-        label_visibility="collapsed",
-    )
-    if RECOMMENDED not in chosen:
-        st.button(
-            "Recommended rule",
-            icon=":material/add:",
-            help="Add the rule that Optimise recommends: a lower DQ, with the risk taken kept.",
-            on_click=settings.STRATEGY_LIST.set,
-            args=[[*chosen, RECOMMENDED]],
-        )
-    settings.BENCHMARK.draw(
-        st.text_input,
-        "Benchmark",
-        placeholder="Benchmark, like SPY" if settings.SOURCE.get() == "yahoo" else "Benchmark",
-        label_visibility="collapsed",
-        width=175,
-    )
+draw_strategies()
 case = sidebar.case(optimiser=True, backtest=True)
 show.view("backtest", VIEWS)(case)

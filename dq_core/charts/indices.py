@@ -10,8 +10,8 @@ from dq_core.analysis.crises import CRISES as CRISES
 from dq_core.analysis.standing import GRADES, LOWEST_GRADE, grade_limits
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, Part, line_chart
+from dq_core.charts.lines import marked, thinned
 from dq_core.charts.style import GREY, RED, VIOLET, Pen, faint, nth_pen, pen
-from dq_core.charts.thinning import thinned
 from dq_core.measures.profiles import PooledRisk
 from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, get_model
 
@@ -161,12 +161,12 @@ def level_chart(by_level: pd.DataFrame, alpha: float) -> Chart:
 def gap_chart(risk: PooledRisk, in_money: bool = False) -> Chart:
     """The pooled `risk`, with DQ as a horizontal and DR as a vertical gap, perhaps `in_money`."""
     noun, alpha, capital = MEASURES[risk.measure].noun, risk.alpha, risk.capital
-    marked = {"mode": "lines+markers", "marker": {"size": 8}}
+    dotted = {"mode": "lines+markers", "marker": {"size": 8}}
     across = pd.Series([capital, capital], [risk.pooled_level, alpha])
     down = pd.Series([risk.pooled, capital], [alpha, alpha])
     gaps = [
-        base.line(across, f"Stricter level: DQ = {risk.dq:.2f}", Pen(RED), **marked),
-        base.line(down, f"Less capital: DR = {risk.dr:.2f}", Pen(VIOLET), **marked),
+        base.line(across, f"Stricter level: DQ = {risk.dq:.2f}", Pen(RED), **dotted),
+        base.line(down, f"Less capital: DR = {risk.dr:.2f}", Pen(VIOLET), **dotted),
     ]
     table = pd.DataFrame({"pooled": risk.curve, "capital": capital})
     lines = {
@@ -223,7 +223,7 @@ def _time_chart(
         "yaxis": {"range": [-0.01 * top, (1.17 if crises else 1.03) * top], "automargin": False},
     } | (_crisis_marks(table) if crises else {})
     few = thinned(shown, top)
-    chart = line_chart(title, reading, few, lines, DATE, y, behind, height=height, **layout)
+    chart = marked(line_chart(title, reading, few, lines, DATE, y, behind, height=height, **layout))
     return replace(chart, data=shown.set_axis(chart.data.columns, axis=1).rename_axis(DATE.title))
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from itertools import cycle
+from typing import Any
 
 import pandas as pd
 
@@ -9,7 +10,8 @@ from dq_core.analysis.comparison import LOWER_IS_BETTER, sweep_gaps
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, line_chart
 from dq_core.charts.drivers import MOST_SHOWN
-from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, SYMBOLS, Pen, faint, pen
+from dq_core.charts.lines import marked
+from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, Pen, faint, pen
 from dq_core.portfolio import statistics
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.frontier import Frontier
@@ -90,14 +92,11 @@ def frontier_chart(frontier: Frontier, in_money: bool = False) -> Chart:
 def wealth_chart(result: Backtest, log: bool = False, height: int = 400) -> Chart:
     """What 1 became under each strategy, perhaps on a `log` scale. `height` is in pixels."""
     reading, y = "History, not a forecast.", _wealth_axis(log)
-    room = {
+    compact = {
         "margin": {"l": 60, "t": 30, "b": 44},
-        "xaxis": {"title": {"text": "Date", "standoff": 4}},
+        "xaxis": {"title": {"text": DATE.title, "standoff": 4}},
     }
-    lines = _lines(result)
-    return _marked(
-        line_chart("Wealth", reading, result.wealth, lines, DATE, y, height=height, **room)
-    )
+    return _curves("Wealth", reading, result.wealth, _lines(result), y, height=height, **compact)
 
 
 def promise_chart(result: Backtest) -> Chart:
@@ -121,13 +120,13 @@ def promise_chart(result: Backtest) -> Chart:
     x, y = Axis("Date of the rebalance", "date"), Axis("DQ on expectiles", from_zero=True)
     chart = line_chart("Promised and realised DQ", reading, pd.DataFrame(columns), lines, x, y)
     chart.figure.update_traces(showlegend=False, selector=lambda trace: trace.line.dash == "dot")
-    return _marked(chart)
+    return marked(chart)
 
 
 def drawdown_chart(result: Backtest) -> Chart:
     reading = "How far wealth stood below its earlier peak."
     table, y = statistics.drawdowns(result.wealth), Axis("Drawdown", numbers=".0%")
-    return _marked(line_chart("Drawdowns", reading, table, _lines(result), DATE, y, height=340))
+    return _curves("Drawdowns", reading, table, _lines(result), y, height=340)
 
 
 def yearly_chart(result: Backtest) -> Chart:
@@ -150,7 +149,7 @@ def concentration_chart(result: Backtest) -> Chart:
     y = Axis("Cumulative weight", numbers=".0%", from_zero=True)
     ticks = {"dtick": 1} if len(table) <= 12 else {}
     title = "Sorted cumulative weights"
-    return _marked(line_chart(title, reading, table, _lines(result), x, y, height=360, xaxis=ticks))
+    return marked(line_chart(title, reading, table, _lines(result), x, y, height=360, xaxis=ticks))
 
 
 def history_chart(result: Backtest, strategy: str) -> Chart:
@@ -184,7 +183,7 @@ def omega_chart(result: Backtest, log: bool = False) -> Chart:
         "stay close together, its setting matters little."
     )
     title, y = "Omega's threshold against DQ's α", _wealth_axis(log)
-    return _marked(line_chart(title, reading, result.wealth, lines, DATE, y))
+    return _curves(title, reading, result.wealth, lines, y)
 
 
 def sweep_charts(cells: pd.DataFrame, statistic: str, against: str = "equal_weight") -> list[Chart]:
@@ -216,15 +215,17 @@ def sweep_charts(cells: pd.DataFrame, statistic: str, against: str = "equal_weig
     return charts
 
 
-def _marked(chart: Chart) -> Chart:
-    """A few symbols along each line in the legend, so that it can be followed without colour."""
-    named = (trace for trace in chart.figure.data if trace.showlegend is not False)
-    for trace, symbol in zip(named, cycle(SYMBOLS)):
-        marker = {"symbol": symbol, "size": 9, "maxdisplayed": 9}
-        # A benchmark may lack some of the strategies' dates.
-        trace.update(mode="lines+markers", marker=marker, cliponaxis=False, connectgaps=True)
-    if len(chart.data) > 1:  # or Plotly would pad the axis for the symbols
-        chart.figure.update_xaxes(range=base.points(chart.data.index[[0, -1]]).tolist())
+def _curves(
+    title: str,
+    reading: str,
+    table: pd.DataFrame,
+    lines: Mapping[str, tuple[str, Pen]],
+    y: Axis,
+    **layout: Any,
+) -> Chart:
+    """Curves by date, joined across the dates that a benchmark lacks."""
+    chart = marked(line_chart(title, reading, table, lines, DATE, y, **layout))
+    chart.figure.update_traces(connectgaps=True)
     return chart
 
 

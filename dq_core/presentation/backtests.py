@@ -88,13 +88,15 @@ def return_sentence(result: Backtest, found: pd.DataFrame | None) -> str:
 
 
 def sweep_sentence(gaps: pd.DataFrame, statistic: str, against: str) -> str:
-    """In how many settings each strategy was below, or for a return above, the one `against`.
+    """In how many settings each strategy did better in a `statistic` than the one `against`.
 
     `gaps` are from `sweep_gaps`.
     """
     gaps, rival = gaps.dropna(axis=1, how="all"), get_strategy(against).label.lower()
     if gaps.columns.empty:
         return f"No strategy has this figure to compare with {rival}."
+    # A gap that the charts show as zero is no win.
+    gaps = gaps.round(3 if statistic in PERCENT_STATISTICS else 2)
     wins = (gaps < 0 if statistic in LOWER_IS_BETTER else gaps > 0).sum()
     first, *others = (
         (get_strategy(name).label, f"{wins[name]} of {gaps[name].count()}") for name in gaps.columns

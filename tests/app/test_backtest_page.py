@@ -101,9 +101,9 @@ def test_whiskers_stand_around_the_yardstick_and_lines_differ_without_colour(cal
 def test_a_sweep_counts_the_settings_that_beat_the_yardstick():
     grid = [["risk_parity", "holdings"], [0.05, 0.1], [250, 500]]
     index = pd.MultiIndex.from_product(grid, names=["strategy", "alpha", "window"])
-    values = [0.2, 0.3, 0.6, np.nan, 0.4, 0.4, 0.4, 0.4]
-    cells = pd.DataFrame({"dq_realised": values, "sharpe": values}, index)
-    for statistic, wins in (("dq_realised", 2), ("sharpe", 1)):
+    values = [0.2, 0.399, 0.6, np.nan, 0.4, 0.4, 0.4, 0.4]
+    cells = pd.DataFrame({"dq_realised": values, "sharpe": [0.7, *values[1:]]}, index)
+    for statistic, wins in (("dq_realised", 1), ("sharpe", 2)):
         gaps = comparison.sweep_gaps(cells, statistic, "holdings")
         sentence = words.sweep_sentence(gaps, statistic, "holdings")
         assert sentence == f"Risk parity beat your holdings in {wins} of 3 settings."

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from dq_core.charts.indices import rolling_chart
-from dq_core.charts.thinning import TOLERANCE
+from dq_core.charts.lines import TOLERANCE
 
 
 @pytest.mark.parametrize("seed", range(5))
