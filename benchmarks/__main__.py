@@ -20,8 +20,11 @@ NAMES = (
     "forecasts",
     "dashboard",
     "yahoo",
+    "look_through",
+    "large_upload",
     "load",
 )
+ON_THE_LARGE_FILE = ("many_assets", "look_through", "large_upload", "load")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", help=f"Some of {', '.join(NAMES)}. Default: all.")
@@ -37,5 +40,5 @@ print(f"{prices.shape[1]} {'stocks from the file' if options.prices else 'simula
 for name in options.names or NAMES:
     print(f"\n{name}", flush=True)
     module = importlib.import_module(f"benchmarks.{name}")
-    for line in module.run(options.large if name in ("load", "many_assets") else prices):
+    for line in module.run(options.large if name in ON_THE_LARGE_FILE else prices):
         print(f"  {line}", flush=True)

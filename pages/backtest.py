@@ -77,7 +77,9 @@ def wealth(case: dq.Case) -> None:
         with st.container():
             show.lead(words.headline(result, found, risk))
         LOG.draw(st.toggle, "Log scale")
-    show.chart(with_caveat(portfolio.wealth_chart(result, LOG.get(), height=280), case))
+    # The curves leave room on a laptop's screen for a row per strategy beneath them.
+    height = 280 if len(result.labels) <= 3 else 245
+    show.chart(with_caveat(portfolio.wealth_chart(result, LOG.get(), height), case))
     earned = scorecard.earnings_chart(result, words.return_sentence(result, found))
     show.charts([scorecard.realised_chart(result, found), earned])
     list_notes(result)
@@ -87,8 +89,8 @@ def wealth(case: dq.Case) -> None:
             show.table(words.differences_table(result, found, risk), reading)
     with st.expander("Promised and realised DQ"):
         show.chart(portfolio.promise_chart(result))
-    with st.expander("All figures and caveats"):
-        reading = f"{HINDSIGHT} {words.tie_sentence(result)} A year has {result.periods:,} rows."
+    with st.expander("All figures"):
+        reading = f"{words.tie_sentence(result)} A year has {result.periods:,} rows."
         if "benchmark" in result.labels:
             reading += " The strategies cannot buy the benchmark, unless you hold it."
         show.table(words.backtest_table(result, short=True), reading)

@@ -10,7 +10,7 @@ import dq_core as dq
 from dq_app.dashboard import results, settings, show, sidebar, sources, url_state
 from dq_app.dashboard.cache import cached
 from dq_app.dashboard.changes import show_change
-from dq_app.dashboard.data_controls import PRESETS
+from dq_app.dashboard.data_controls import ready_made
 from dq_app.dashboard.failures import explained
 from dq_core.analysis.change import explain_change
 from dq_core.analysis.windows import modelled
@@ -28,6 +28,7 @@ from dq_core.progress import Progress
 SHOW_DR, CRISES = url_state.switch("dr"), url_state.switch("crises", True)
 SECOND_ALPHA = url_state.number("alpha2", 0.01)
 TYPED = url_state.text("portfolios", most_lines=20)
+EQUAL = "The same stocks, equally weighted"  # as links spell it
 
 
 def over_time(case: dq.Case) -> None:
@@ -60,14 +61,14 @@ def levels(case: dq.Case) -> None:
 
 def rivals(case: dq.Case, columns: Sequence[DeltaGenerator]) -> dict[str, dq.Case]:
     """The portfolios that the user wants beside the current one."""
-    ready = {
-        name: dict.fromkeys(stocks, 1.0) for name, stocks in PRESETS[case.study.source].items()
-    }
-    ready["The same stocks, equally weighted"] = dict.fromkeys(case.data.assets, 1.0)
-    default = [name for name in ("Technology", "Financials") if name in ready]
-    chosen = url_state.choices("compare", {name: name for name in ready}, default)
+    ready = ready_made(case.study)
+    usual = ("60/40",) if case.study.sample == "funds" else ("Technology", "Financials")
+    default = [name for name in usual if name in ready]
+    labels = {name: name for name in ready} | {EQUAL: "The same assets, equally weighted"}
+    ready[EQUAL] = dict.fromkeys(case.data.assets, 1.0)
+    chosen = url_state.choices("compare", labels, default)
     left, right, _ = columns
-    wanted = {name: ready[name] for name in chosen.draw(left.multiselect, "Compare with")}
+    wanted = {labels[name]: ready[name] for name in chosen.draw(left.multiselect, "Compare with")}
     example = ", ".join(f"{name} 50" for name in case.data.assets[:2])
     typed = TYPED.draw(
         right.text_area, "Or type your own, one per line", height=68, placeholder=example

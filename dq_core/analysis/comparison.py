@@ -5,17 +5,19 @@ import pandas as pd
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.differences import backtest_differences, yardstick
 
+# A portfolio whose risk taken changes by more than this share suits another kind of investor.
+MUCH_RISK = 0.25
 LOWER_IS_BETTER = ("volatility", "turnover", "dq_in_sample", "dq_realised", "tie_share")
 
 
-def has_rivals(result: Backtest) -> bool:
+def _has_rivals(result: Backtest) -> bool:
     """Whether `result` has its yardstick, and a strategy to set against it."""
     return yardstick(result) in result.records and len(result.records) > 1
 
 
 def differences(result: Backtest) -> pd.DataFrame | None:
     """`backtest_differences`, or None if there is nothing to compare with."""
-    return backtest_differences(result) if has_rivals(result) else None
+    return backtest_differences(result) if _has_rivals(result) else None
 
 
 def risk_taken(result: Backtest, prices: pd.DataFrame) -> "pd.Series[float]":
@@ -24,7 +26,7 @@ def risk_taken(result: Backtest, prices: pd.DataFrame) -> "pd.Series[float]":
     σ are the standard deviations in each rebalance's window of `prices`. Unlike volatility, this
     does not fall when the holdings are pooled better, but only when calmer ones are bought.
     """
-    if not has_rivals(result):
+    if not _has_rivals(result):
         return pd.Series(dtype=float)
     quoted = prices.where(prices > 0)
     returns = quoted / quoted.ffill().shift() - 1

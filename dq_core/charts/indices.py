@@ -218,7 +218,7 @@ def _time_chart(
     top = top or _highest(shown)
     # With both ranges and the margins given, Plotly need not measure its labels and draw again.
     span = base.points(table.index[[0, -1]]).tolist() if len(table) > 1 else None
-    layout = {
+    layout: Part = {
         "xaxis": {"range": span, "automargin": False},
         "yaxis": {"range": [-0.01 * top, (1.17 if crises else 1.03) * top], "automargin": False},
     } | (_crisis_marks(table) if crises else {})

@@ -1,6 +1,7 @@
 """Charts of optimised weights, backtests and sweeps."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
@@ -13,7 +14,7 @@ from dq_core.charts.drivers import MOST_SHOWN
 from dq_core.charts.lines import marked
 from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, Pen, faint, pen
 from dq_core.portfolio import statistics
-from dq_core.portfolio.backtest import Backtest
+from dq_core.portfolio.backtest import HINDSIGHT, Backtest
 from dq_core.portfolio.frontier import Frontier
 from dq_core.portfolio.statistics import PERCENT_STATISTICS, STATISTICS
 from dq_core.portfolio.strategies import get_strategy
@@ -96,7 +97,8 @@ def wealth_chart(result: Backtest, log: bool = False, height: int = 400) -> Char
         "margin": {"l": 60, "t": 30, "b": 44},
         "xaxis": {"title": {"text": DATE.title, "standoff": 4}},
     }
-    return _curves("Wealth", reading, result.wealth, _lines(result), y, height=height, **compact)
+    chart = _curves("Wealth", reading, result.wealth, _lines(result), y, height=height, **compact)
+    return replace(chart, details=f"What 1 would have become, after any trading costs. {HINDSIGHT}")
 
 
 def promise_chart(result: Backtest) -> Chart:

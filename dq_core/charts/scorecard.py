@@ -11,6 +11,7 @@ from dq_core.charts.base import Axis, Chart, Part
 from dq_core.charts.style import GREY, faint, pen
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.differences import yardstick
+from dq_core.portfolio.walk_forward import HORIZON
 
 _ROW_HEIGHT = 26
 # The share of the width that is left empty after each column of bars.
@@ -36,11 +37,16 @@ def realised_chart(result: Backtest, found: pd.DataFrame | None) -> Chart:
         if whiskers:
             reading = "A whisker crossing the dotted line could be chance."
     drawn = _columns_of_bars(result, table, dict.fromkeys(table.columns, ".2f"), whiskers)
-    return Chart("Did it diversify?", reading, drawn, _by_label(result, data))
+    details = (
+        f"Realised DQ is the DQ on expectiles of the chosen weights over the next "
+        f"{min(result.window, HORIZON)} observations, averaged over the rebalances. A whisker is "
+        "the 90% interval of the gap to the dotted line."
+    )
+    return Chart("Did it diversify?", reading, drawn, _by_label(result, data), details)
 
 
 def earnings_chart(result: Backtest, reading: str = "") -> Chart:
-    """Each strategy's return beside the risk that it ran. The `reading` is added to the chart's."""
+    """Each strategy's return beside the risk that it ran. The `reading` goes under it."""
     summary = result.summary
     table = pd.DataFrame(
         {
@@ -52,8 +58,8 @@ def earnings_chart(result: Backtest, reading: str = "") -> Chart:
     drawn = _columns_of_bars(
         result, table, {"Return": ".1%", "Volatility": ".1%", "Worst fall": ".0%"}, []
     )
-    reading = f"Return and volatility are yearly. {reading}".strip()
-    return Chart("Return and risk", reading, drawn, _by_label(result, table))
+    details = "Return and volatility are yearly. The worst fall is from a peak to a later low."
+    return Chart("Return and risk", reading, drawn, _by_label(result, table), details)
 
 
 def _columns_of_bars(
@@ -76,7 +82,7 @@ def _columns_of_bars(
             common | bars | {"hovertemplate": "%{y}: %{x}<extra></extra>"},
             common | figures | {"textposition": "middle right", "hoverinfo": "skip"},
         ]
-        if pd.notna(usual := values.get(yardstick(result))):
+        if pd.notna(usual := values.get(yardstick(result), math.nan)):
             rules.append(base.rule(float(usual)) | {"xref": f"x{suffix}"})
         axes[f"xaxis{suffix}"] = Axis(heading, numbers=numbers).layout() | {
             "domain": [place / len(formats), (place + 1) / len(formats) - _GUTTER],

@@ -35,7 +35,7 @@ _PENS = {
     "equal_weight": Pen(GREY),
     "buy_and_hold": Pen("#8C6D46", "dot"),
     "dq_smoothed": Pen(RED),
-    "dq_same_risk": Pen(GREEN, "dashdot"),
+    "dq_same_risk": Pen("#00A6A6"),
     "risk_parity": Pen(SKY),
     "min_variance": Pen("#B5A300", "dash"),
     "holdings": Pen(VIOLET),

@@ -4,8 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from dq_core.analysis.comparison import LOWER_IS_BETTER
-from dq_core.analysis.comparison import differences as differences
+from dq_core.analysis.comparison import LOWER_IS_BETTER, MUCH_RISK
 from dq_core.checks import row_name
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.differences import COMPARED, yardstick
@@ -34,9 +33,6 @@ RISK_TAKEN = (
     "rebalances. It falls when calmer assets are bought, and not when they are pooled better."
 )
 
-# A strategy whose risk taken is further than this from the yardstick's is another kind of
-# portfolio, and its other figures cannot be compared without saying so.
-_MUCH_RISK = 0.25
 # A headline counts any more strategies than these, instead of naming them.
 _MOST_NAMED = 2
 _WORDS = {
@@ -66,12 +62,15 @@ def headline(result: Backtest, found: pd.DataFrame | None, risk: "pd.Series[floa
         how = "better" if better else "worse"
         sentence = f"{_few(result, subject)} diversified {how} than {rival}"
     elif found.xs("dq_realised", level="statistic")["low"].isna().all():
-        sentence = f"The history is too short to tell what diversified better than {rival}"
+        sentence = "The history is too short to tell a gain from chance"
     else:
         sentence = f"No strategy clearly diversified better than {rival}"
-    changed = {"less": risk[risk < 1 - _MUCH_RISK], "more": risk[risk > 1 + _MUCH_RISK]}
-    for amount, chosen in changed.items():
-        if names := list(chosen.index):
+    # Riskier assets that were pooled into a calmer whole need no warning, nor does the reverse.
+    volatility = result.summary["volatility"]
+    is_calmer = volatility[risk.index] < volatility[yardstick(result)]
+    less, more = (risk < 1 - MUCH_RISK) & is_calmer, (risk > 1 + MUCH_RISK) & ~is_calmer
+    for amount, chosen in (("less", less), ("more", more)):
+        if names := list(risk.index[chosen]):
             link = ", but" if better else ", and"
             joint = link if names == subject else f". {_few(result, names)}"
             sentence, subject = f"{sentence}{joint} took much {amount} risk", []
@@ -103,16 +102,6 @@ def sweep_sentence(gaps: pd.DataFrame, statistic: str, against: str) -> str:
     )
     rest = "".join(f", {label} in {count}" for label, count in others)
     return f"{first[0]} beat {rival} in {first[1]} settings{rest}."
-
-
-def answers(result: Backtest, found: pd.DataFrame | None) -> dict[str, str]:
-    """The two questions that a backtest is run for. `found` is the result of `differences`."""
-    return {
-        "Did it diversify?": f"{promise_sentence(result)} {verdict(result, found, 'dq_realised')}",
-        "What did it earn?": (
-            f"{backtest_sentence(result)} {verdict(result, found, 'annual_return')}"
-        ),
-    }
 
 
 def backtest_sentence(result: Backtest) -> str:

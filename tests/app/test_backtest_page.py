@@ -9,7 +9,7 @@ import dq_core as dq
 from dq_core.analysis import comparison
 from dq_core.charts import portfolio, scorecard
 from dq_core.presentation import backtests as words
-from tests.app.visiting import click, visit
+from tests.app.visiting import click, texts, visit
 
 QUICK = "backtest=wealth&since=2017-01-01&rebalance=yearly"
 
@@ -73,6 +73,14 @@ def test_the_headline_follows_dq_and_the_risk_taken(calm_and_wild, strategies, h
     assert headline(calm_and_wild, strategies, holdings) == expected
 
 
+def test_no_warning_of_more_risk_stands_over_a_calmer_curve(calm_and_wild):
+    hedged = calm_and_wild.assign(B=calm_and_wild["A"] ** -2)
+    result = run(hedged, "equal_weight", [1, 0])
+    risk = comparison.risk_taken(result, hedged)
+    assert risk["equal_weight"] == pytest.approx(1.5, rel=0.01)
+    assert "risk" not in words.headline(result, comparison.differences(result), risk)
+
+
 def test_a_difference_is_claimed_only_beyond_chance(calm_and_wild):
     result = run(calm_and_wild, "equal_weight", [9, 1])
     found = comparison.differences(result)
@@ -116,3 +124,13 @@ def test_one_click_adds_the_recommended_rule():
     wealth = plotly.io.from_json(app.get("plotly_chart")[0].proto.spec)
     assert [trace.name for trace in wealth.data] == ["Equal weight", "Same-risk mix"]
     assert "Recommended rule" not in [each.label for each in app.button]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("view", ["wealth", "losses", "omega&dq_alphas=0.05"])
+def test_missing_dividends_are_named_once_beside_wealth(view):
+    link = f"backtest={view}&strategies=equal_weight&rebalance=yearly"
+    for sample, times in (("funds", 1), ("stocks", 0)):
+        app = visit(f"{link}&sample={sample}")
+        said = " ".join(texts([*app.main.caption, *app.main.markdown, *app.main.info]))
+        assert said.count("dividends") == times

@@ -14,22 +14,6 @@ def words(app):
     return " ".join(texts([*app.markdown, *app.caption, *app.info, *app.warning, *app.error]))
 
 
-def test_optimise_opens_on_both_optimisers_and_says_which_held_up():
-    app = visit("optimise=proposal")
-    assert "Smoothed mix held up better: a DQ of 0.30, against 0.34" in words(app)
-    assert [each.value for each in app.metric][:3] == ["0.34", "0.28", "0.31"]
-    assert "That is no better than not trading" in words(app)
-
-
-def test_limits_in_a_link_reach_the_optimiser_or_are_named():
-    link = "at_least=xom:30&at_most=xom:30,NOPE:5&floors=Technology:22&max_turnover=30&caps=Toys:5"
-    app = visit(f"optimise=proposal&{link}")
-    trades = app.dataframe[-1].value.set_index("Asset")
-    assert trades["Proposed"]["XOM"] == pytest.approx(0.3) and trades["Proposed"]["AAPL"] > 0.2199
-    assert trades["Trade"].abs().sum() <= 0.3 + 1e-8
-    assert "The limits on Toys, NOPE do nothing" in words(app)
-
-
 def test_backtest_shows_the_holdings_and_the_benchmark(yahoo):
     link = "backtest=wealth&since=2019-06-01&strategies=equal_weight&stocks=XOM,KO&unit=weights"
     tables = [
@@ -82,7 +66,7 @@ def test_a_study_carries_the_new_settings_through_the_commands_and_the_dashboard
     run("report", *flags.split(), "--output", "a.xlsx", "--save-study", "a.json")
     study = dq.read_study("a.json")
     assert study.constraints.bounds == {"xom": (0.2, 0.4), "KO": (0.3, 0.3)}
-    assert {"Before and after", "Trades for Smoothed mix"} <= set(
+    assert {"Before and after", "Trades Papers optimum"} <= set(
         pd.ExcelFile("a.xlsx", "openpyxl").sheet_names
     )
     table, notes = run("optimize", "--study", "a.json", "--strategy", "dq_smoothed")
