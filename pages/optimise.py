@@ -29,29 +29,30 @@ Proposals: TypeAlias = dict[str, proposals.Proposal]
 ALL_ROWS = 564  # pixels, for the table of before and after
 
 
-def propose(case: dq.Case, names: list[str]) -> tuple[Proposals, list[str]]:
-    """The proposals by label, and notes. A strategy that finds no weights is left out."""
-    found, notes = {}, []
+def propose(case: dq.Case, names: list[str]) -> Proposals:
+    """The proposals by label. A strategy that finds no weights is left out, with a note."""
+    found = {}
     for name in names:
         label = settings.strategy_name(name)
         try:
             with show.progress(f"Optimising and holding out: {label}") as progress:
                 found[label] = cached(proposals.propose, case, name, progress=progress)
         except dq.DQError as error:
-            notes.append(f"{label} is left out. {error}")
-        else:
-            notes += found[label].notes
-    return found, [note for note in notes if note != case.stale_note]
+            show.notes([f"{label} is left out. {error}"])
+    return found
 
 
 def every_figure(case: dq.Case, found: Proposals, title: str, reading: str) -> None:
     table = cached(words.before_and_after_table, case, found, title)
     show.table(table, reading + words.zero_sentence(table), ALL_ROWS)
+    show.notes(note for each in found.values() for note in each.notes if note != case.stale_note)
 
 
 def cards(case: dq.Case, found: Proposals, leading: str = "") -> None:
     """The key figures of each portfolio. The `leading` one has had its alerts and its button."""
     figures = words.key_figures(case, found).as_text()
+    if leading and not found[leading].has_trades:  # it would repeat the current figures
+        figures = figures.drop(leading)
     for column, (label, row) in zip(st.columns(len(figures)), figures.iterrows(), strict=True):
         other = found.get(str(label)) if label != leading else None
         with column.container(border=True, gap="xsmall", height="stretch"):
@@ -96,12 +97,12 @@ def actions(case: dq.Case, advised: advice.Advice) -> None:
 
 def proposal(case: dq.Case) -> None:
     found: Proposals = {}
-    leading, notes = "", []
+    leading = ""
     lead, buttons = st.container(), st.container(horizontal=True, vertical_alignment="center")
     with lead, explained():  # if the risk cannot be kept, the rest is still of use
         advised = recommend(case)
         leading = words.advice_label(advised)
-        found[leading], notes = advised.proposal, advised.proposal.notes
+        found[leading] = advised.proposal
         with buttons:
             actions(case, advised)
     free = settings.FREE_ADVICE
@@ -115,13 +116,12 @@ def proposal(case: dq.Case) -> None:
         help=hint,
     )
     is_same = leading and STRATEGY.get() == found[leading].optimum.strategy
-    others, remarks = propose(case, ["dq_expectile" if is_same else STRATEGY.get()])
+    others = propose(case, ["dq_expectile" if is_same else STRATEGY.get()])
     # A strategy that the user or a link has asked for belongs in the picture.
     drawn = found | others if STRATEGY.is_set or not found else found
     if found := found | others:
         show.chart(trades_chart(drawn))
         cards(case, found, leading)
-    show.notes(each for each in [*notes, *remarks] if each != case.stale_note)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         labels = {name: settings.strategy_name(name) for name in dq.STRATEGIES}
         about = dq.STRATEGIES[STRATEGY.get()].about
@@ -163,9 +163,9 @@ def frontier(case: dq.Case) -> None:
 def side_by_side(case: dq.Case) -> None:
     lead = st.container()
     names = SIDE_BY_SIDE.draw(st.multiselect, "Strategies", format_func=settings.strategy_name)
-    found, notes = propose(case, names)
-    show.notes(notes if names else ["Choose at least one strategy."])
-    if not found:
+    if not names:
+        st.info("Choose at least one strategy.")
+    if not (found := propose(case, names)):
         return
     with lead:
         show.lead(words.gains_sentence(found))

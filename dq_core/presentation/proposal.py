@@ -28,6 +28,8 @@ KEY_FIGURES = {
 
 # Beyond this share of the risk taken, a proposal suits another kind of investor.
 _RISK_CHANGE = 0.25
+# A sale of less than this share of what is moved is one of many, and is not singled out.
+_NOTABLE_SALE = 0.25
 _STATUS = {
     "optimal": "No allowed weights do better in this window.",
     "fast search": "This is the fast search, which is usually within one tail day of the best.",
@@ -51,6 +53,8 @@ def advice_sentence(advice: Advice) -> str:
     move = f"Move {_share(proposal.moved)} of the portfolio"
     if advice.reason == "gain":
         trades = proposal.trades["trade"]
+        if -trades.min() < _NOTABLE_SALE * proposal.moved:
+            return f"{move}, above all into {trades.idxmax()}."
         return f"{move}: more {trades.idxmax()}, less {trades.idxmin()}."
     return {
         "limits": f"{move} to meet your limits.",
