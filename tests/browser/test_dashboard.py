@@ -128,7 +128,7 @@ def test_from_the_60_40_mix_to_its_verdict_proposal_and_backtest(page, server):
     prices, mix = dq.sample_prices("funds").prices, MIXES["60/40"]
     now = shown(prices, weights=mix)
     page.goto(server)
-    harness.pick(page, "Ready-made set", re.compile("60/40$"))
+    harness.pick(page, "Ready-made set", re.compile("60.40$"))
     expect(first_card(page)).to_have_text(now)
     expect(page.locator("h4")).to_have_text("These holdings offset each other moderately.")
     expect(page.get_by_text("Pooling inside the funds is not counted.")).to_be_visible()
