@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import operator
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,20 +16,27 @@ import pyarrow as pa
 
 from dq_core.checks import gross_shares, list_names, look_up, repeated_names, weight_vector
 from dq_core.data.currencies import major_unit
-from dq_core.data.files.choices import Choice, Listed
+from dq_core.data.exchanges import has_suffix
+from dq_core.data.files.choices import Listed
 from dq_core.data.files.formats import File, load
 from dq_core.data.files.numbers import SIGNS, parse_numbers
 from dq_core.data.files.reader import check_read_options
 from dq_core.data.files.selection import naming
-from dq_core.data.matching import as_ticker, loose_name, match_names
 from dq_core.data.price_data import PriceData
+from dq_core.data.statements.questions import Answer, Options
 from dq_core.data.statements.reader import read_statement
+from dq_core.data.statements.result import Reading
 from dq_core.data.yahoo.tickers import parse_tickers
 from dq_core.errors import DataError, InputError
+from dq_core.names import as_ticker, match_names, match_notes
 
 UNITS = {"weights": "Weights", "amounts": "Amounts", "shares": "Share counts"}
 # A study stores these fields only where they hold something, so that older versions can open it.
 _IF_ANY = {"exclude_if": operator.not_}
+# Rounding and borrowed cash take a fund's holdings a little past the whole, and no further.
+_MOST_HELD = 1.1
+# Share classes that some issuers and brokers write without a mark, as in BRKB.
+_JOINED_CLASS = re.compile(r"(?i)^(BRK|BF|HEI|LEN|MOG|GEF|CWEN|UHAL|PBR)([AB])$")
 
 
 class UnpricedError(InputError):
@@ -71,7 +80,10 @@ class Holdings:
     funds : tuple of str, optional
         The assets that the file marks as funds.
     answers : dict of str to str, optional
-        The `columns` and `actions` that the file was read with, for the next file like it.
+        The `columns` and `actions` that the file was read with, for the next with its `headings`.
+    listings : dict of str to str, optional
+        Yahoo's symbol or the ISIN of each asset whose ticker alone would find another listing, or
+        "" if the file only shows that it is listed abroad.
 
     Examples
     --------
@@ -88,6 +100,7 @@ class Holdings:
     worth: dict[str, float] = field(default_factory=dict, compare=False, metadata=_IF_ANY)
     funds: tuple[str, ...] = field(default=(), metadata=_IF_ANY)
     answers: dict[str, str] = field(default_factory=dict, compare=False, metadata=_IF_ANY)
+    listings: dict[str, str] = field(default_factory=dict, metadata=_IF_ANY)
 
     def __post_init__(self) -> None:
         look_up(UNITS, self.unit, "unit of holdings")
@@ -98,26 +111,29 @@ class Holdings:
         """Shares of the gross exposure, under the names in `data`. Shares go at the last price."""
         if unpriced := self.unpriced(data):
             raise UnpricedError(unpriced)
-        assets = list(match_names(self.sizes, data.assets).values())
-        sizes = pd.Series(list(self.sizes.values()), assets, dtype=float)
+        found = self._match(data)[0]
+        sizes = pd.Series([self.sizes[name] for name in found], list(found.values()), dtype=float)
         if self.unit == "shares":
             sizes *= last_prices(data, sizes).to_numpy()
         return pd.Series(gross_shares(weight_vector(sizes, sizes.index)), sizes.index)
 
     def unpriced(self, data: PriceData) -> dict[str, float | None]:
-        """The holdings that `data` lacks, each with its share of the value if that is known."""
-        found = match_names(self.sizes, data.assets)
+        """The holdings that `data` lacks, each with its share of the value if that is known.
+
+        One of size zero needs no prices, unless none has any.
+        """
+        found = self._match(data)[0]
         values = self.worth if self.unit == "shares" else self.sizes
         gross = sum(map(abs, values.values())) if values.keys() >= self.sizes.keys() else 0
         return {
             name: abs(values[name]) / gross if gross else None
             for name in self.sizes
-            if name not in found
+            if name not in found and (self.sizes[name] or not found)
         }
 
     def priced(self, data: PriceData) -> Holdings:
         """The holdings that `data` has, under its names. A warning names the others."""
-        found, unpriced = match_names(self.sizes, data.assets), self.unpriced(data)
+        (found, bare), unpriced = self._match(data), self.unpriced(data)
         if not found:
             raise UnpricedError(unpriced)
         sizes, worth = dict.fromkeys(found.values(), 0.0), dict[str, float]()
@@ -126,13 +142,42 @@ class Holdings:
             if name in self.worth:
                 worth[asset] = worth.get(asset, 0.0) + self.worth[name]
         sectors = {found[name]: sector for name, sector in self.sectors.items() if name in found}
-        notes, warnings = list(self.notes), list(self.warnings)
-        if guessed := [f"{a} for {n}" for n, a in found.items() if loose_name(n) != loose_name(a)]:
-            notes.append(f"Prices were matched by name: {list_names(guessed)}.")
+        notes = self.notes + match_notes(
+            {self.listings.get(n) or n: found[n] for n in found if n not in bare}
+        )
+        warnings = list(self.warnings)
+        if empty := [name for name in self.sizes if name not in found and name not in unpriced]:
+            notes.append(f"Left out, with a size of zero and no prices: {list_names(empty)}.")
+        if bare:
+            pairs = (f"{found[name]} for {self.listings[name] or name}" for name in bare)
+            warnings.append(
+                "These are listed abroad, but were matched to prices by the bare ticker, which may "
+                f"be another company's: {list_names(pairs)}. Check that the prices are theirs."
+            )
         if unpriced:
             warnings.append(f"Left out for lack of prices: {list_shares(unpriced)}.")
         funds = tuple(dict.fromkeys(found[name] for name in self.funds if name in found))
         return Holdings(sizes, self.unit, sectors, notes, warnings, worth, funds, self.answers)
+
+    def symbols(self) -> list[str]:
+        """What to ask Yahoo for: the listings that a file showed, and else the names."""
+        return yahoo_symbols(self.listings.get(name) or name for name in self.sizes)
+
+    def _match(self, data: PriceData) -> tuple[dict[str, str], list[str]]:
+        """Each holding's asset in `data`, and the holdings abroad that only their ticker finds."""
+        symbols = {name: self.listings.get(name, name) for name in self.sizes}
+        assets = match_names(filter(None, symbols.values()), data.assets)
+        found = {name: assets[symbol] for name, symbol in symbols.items() if symbol in assets}
+        tickers = {
+            name: name.rpartition(".")[0] if has_suffix(name) else name.rstrip(".")
+            for name in symbols
+            if name in self.listings and name not in found
+        }
+        taken, claims = set(found.values()), Counter(tickers.values())
+        assets = match_names(claims, [asset for asset in data.assets if asset not in taken])
+        bare = {name: assets[t] for name, t in tickers.items() if t in assets and claims[t] == 1}
+        found |= bare
+        return {name: found[name] for name in self.sizes if name in found}, list(bare)
 
 
 def list_shares(shares: Mapping[str, float | None]) -> str:
@@ -168,6 +213,8 @@ def read_holdings(
     encoding: str | None = None,
     table: Listed = None,
     unit: str | None = None,
+    columns: Answer = None,
+    actions: Answer = None,
 ) -> Holdings:
     """Read a broker's statement, a fund's holdings, a list of trades or a plain table of sizes.
 
@@ -187,6 +234,10 @@ def read_holdings(
         The sheets to add up, by name or by number from 1.
     unit : {"weights", "amounts", "shares"}, optional
         Which sizes to take. If the file has no such column, its sizes are taken to be these.
+    columns : str or mapping, optional
+        The role of columns, by heading or by number from 1, as in "Papier=ticker, 3=quantity".
+    actions : str or mapping, optional
+        What transactions do: buy, sell, signed or ignore, as in "Inköp=buy, Avyttring=sell".
 
     Returns
     -------
@@ -196,6 +247,8 @@ def read_holdings(
 
     Raises
     ------
+    AmbiguityError
+        If the columns or actions are not known. Its `choices` hold the best guess at the answer.
     DataError
         If there is no such table, a size is no number, or transactions cannot be netted.
 
@@ -209,30 +262,61 @@ def read_holdings(
     >>> holdings.warnings
     ['Left out, 10.0% of the value: Cash (cash, 1,000, 10.0%).']
     """
-    return read_with_sheets(file, decimal, encoding, table, unit)[0]
+    return read_with_sheets(file, decimal, encoding, table, unit, columns=columns, actions=actions)[
+        0
+    ]
+
+
+def read_like(earlier: Holdings | None, file: File, **options: Any) -> Holdings:
+    """`read_holdings` for `file` and `options`, with the `earlier` answers to the same headings."""
+    return read_with_sheets(
+        file, **vars(Options(**options, kept=earlier.answers if earlier else {}))
+    )[0]
 
 
 def read_with_sheets(
-    file: File, decimal: str | None, encoding: str | None, table: Listed, unit: str | None
+    file: File,
+    decimal: str | None,
+    encoding: str | None,
+    table: Listed,
+    unit: str | None,
+    **answers: Any,
 ) -> tuple[Holdings, dict[str, bool]]:
     """The holdings, and all sheets that list assets, each with whether it was read.
 
-    `file`, `decimal`, `encoding`, `table` and `unit` are as for `read_holdings`.
+    `file`, `decimal`, `encoding`, `table` and `unit` are as for `read_holdings`, and the `answers`
+    are the other fields of `Options`.
     """
-    check_read_options({"decimal": decimal})
-    if unit is not None:
-        look_up(UNITS, unit, "unit of holdings")
+    read = _read(file, Options(decimal, encoding, table, unit, **answers))
+    holdings = Holdings(
+        sizes=read.sizes,
+        unit=read.unit,
+        sectors=read.sectors,
+        notes=read.notes,
+        warnings=read.warnings,
+        worth=read.worth,
+        funds=tuple(read.funds),
+        answers=read.answers,
+        listings=read.listings,
+    )
+    return holdings, read.sheets
+
+
+def _read(file: File, options: Options) -> Reading:
+    check_read_options({"decimal": options.decimal})
+    if options.unit is not None:
+        look_up(UNITS, options.unit, "unit of holdings")
     loaded = load(file)
     with naming(loaded.name):
-        read = read_statement(loaded, decimal, encoding, Choice.of("sheet", table), unit)
-    holdings = Holdings(
-        read.sizes, read.unit, read.sectors, read.notes, read.warnings, read.worth, read.funds
-    )
-    return holdings, {sheet: sheet in read.sheets_read for sheet in read.sheets}
+        return read_statement(loaded, options)
 
 
 def read_constituents(
-    file: File, decimal: str | None = None, encoding: str | None = None, table: Listed = None
+    file: File,
+    decimal: str | None = None,
+    encoding: str | None = None,
+    table: Listed = None,
+    columns: Answer = None,
 ) -> dict[str, float]:
     """Read what a fund holds, as each company's share of the whole fund.
 
@@ -240,14 +324,14 @@ def read_constituents(
     ----------
     file : path, open file or NamedBytes
         An issuer's holdings file, or a table of tickers and weights in percent or in fractions.
-    decimal, encoding, table : optional
+    decimal, encoding, table, columns : optional
         As for `read_holdings`.
 
     Returns
     -------
     dict of str to float
         Fractions, the largest first. Cash and whatever else is left out count in the whole, so
-        they may sum to less than 1.
+        they may sum to less than 1. A company listed abroad goes by Yahoo's symbol or its ISIN.
 
     Examples
     --------
@@ -255,25 +339,30 @@ def read_constituents(
     >>> read_constituents(NamedBytes("top.csv", b"Ticker,Weight\\nMSFT,6\\nAAPL,7.5\\n"))
     {'AAPL': 0.075, 'MSFT': 0.06}
     """
-    check_read_options({"decimal": decimal})
     loaded = load(file)
-    with naming(loaded.name):
-        read = read_statement(loaded, decimal, encoding, Choice.of("sheet", table), None)
-        if not read.whole:
-            raise DataError("Nothing shows each company's share of the fund. Add a Weight column.")
-    held = sorted((name for name in read.sizes if read.sizes[name] > 0), key=read.sizes.__getitem__)
-    whole = max(read.whole, sum(read.sizes[name] for name in held))
-    return {name: read.sizes[name] / whole for name in reversed(held)}
+    read = _read(loaded, Options(decimal, encoding, table, None, columns))
+    held = {read.listings.get(name) or name: n for name, n in read.sizes.items() if n > 0}
+    if not held or read.whole <= 0:
+        raise DataError(
+            f"{loaded.name}: Nothing shows each company's share of the fund. Add a Weight column."
+        )
+    if sum(held.values()) > _MOST_HELD * read.whole:
+        raise DataError(
+            f"{loaded.name}: The weights sum to {sum(held.values()) / read.whole:.0%}. Give one "
+            "fund's holdings, in percent or in fractions of the fund."
+        )
+    whole = max(read.whole, sum(held.values()))
+    return {name: held[name] / whole for name in sorted(held, key=lambda name: -held[name])}
 
 
 def yahoo_symbols(names: Iterable[str]) -> list[str]:
     """Yahoo's spelling of those of a statement's `names` that can be tickers or ISINs.
 
-    >>> yahoo_symbols(["BRK B", "vod.l", "MSFT US Equity", "My private loan"])
-    ['BRK-B', 'VOD.L', 'MSFT']
+    >>> yahoo_symbols(["BRK B", "BFB", "vod.l", "MSFT US Equity", "My private loan"])
+    ['BRK-B', 'BF-B', 'VOD.L', 'MSFT']
     """
     symbols = []
-    for name in map(as_ticker, names):
+    for name in (_JOINED_CLASS.sub(r"\1-\2", as_ticker(name)) for name in names):
         with suppress(InputError):
             symbols += parse_tickers([name]) if not re.search(r"[\s,;]", name) else []
     return list(dict.fromkeys(symbols))

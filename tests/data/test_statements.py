@@ -12,7 +12,6 @@ from hypothesis import strategies as st
 
 import dq_core as dq
 from dq_core.data.holdings import MixedCurrenciesError, UnpricedError
-from dq_core.data.matching import match_names
 from tests.data.test_layouts import workbook
 from tests.helpers import file, random_prices
 
@@ -152,11 +151,6 @@ CASES = {
         AMOUNTS,
         "Amount holds share counts",
     ),
-    "an amount beside a price": (
-        "Ticker,Amount,Price\nAAA,600,7\nBBB,300,9\n",
-        AMOUNTS,
-        "may count",
-    ),
     "a value that does not fit": (PLAIN.replace("20.00", "35.00"), AMOUNTS, "stated value for BBB"),
     "a missing value": (PLAIN.replace("300.00", "N/A"), AMOUNTS, "amounts"),
     "pence": (
@@ -194,11 +188,6 @@ CASES = {
         "Symbol,Quantity,Value\nAAA,60,¥90000\nBBB,15,$300\n",
         SHARES,
         "several currencies (JPY, USD)",
-    ),
-    "two currencies and only amounts": (
-        "Symbol,Value,Currency\nAAA,600,EUR\nBBB,300,USD\n",
-        AMOUNTS,
-        "the weights are wrong",
     ),
     "a rate of unknown direction": (
         "Symbol,Currency,FX Rate,Shares,Value\nAAA,EUR,1.1,60,500\nBBB,USD,1,15,300\n",
@@ -240,6 +229,63 @@ CASES = {
         "Date,Ticker,Shares,Rating\n2024-01-02,AAA,60,Sell\n2024-01-02,BBB,15,Buy\n",
         SHARES,
         "shares",
+    ),
+    "a type that says short": (
+        "Symbol,Type,Value\nAAA,Short Term Bond ETF,600\nBBB,Stock,300\n",
+        AMOUNTS,
+        "amounts",
+    ),
+    "a total in another language": (
+        "Ticker;Value\nAAA;600\nBBB;300\nRazem;900\n",
+        AMOUNTS,
+        "Razem",
+    ),
+    "a total in capitals": ("TICKER,VALUE\nAAA,600\nBBB,300\nSUM,900\n", AMOUNTS, "totals"),
+    "a worthless row": (PLAIN + "CCC,Gone,9,0.00,0.00\n", AMOUNTS, "CCC (worthless"),
+    "foreign cash": (PLAIN + "CASH_NOK,Krone,1000,,100\n", AMOUNTS, "CASH_NOK (cash"),
+    "an account's number": (PLAIN.replace("AAA", "X10000009\nAAA"), AMOUNTS, "amounts"),
+    "a product under unknown headings": (
+        "Symbol;Kpl;Hinta;Arvo\nAAA;60;10,00;600,00\nBBB;15;20,00;300,00\n",
+        AMOUNTS,
+        "column Arvo",
+    ),
+    "currencies under an unknown heading": (
+        "Ticker;Antal;Värde;Valuutta\nAAA;60;600;EUR\nBBB;15;300;USD\n",
+        SHARES,
+        "several currencies (EUR, USD)",
+    ),
+    "the value's own currency": (
+        "Symbol,Shares,Cost,Currency,Value,Currency\nAAA,60,9,CAD,600,CAD\nBBB,15,9,CAD,300,USD\n",
+        SHARES,
+        "several currencies (CAD, USD)",
+    ),
+    "positions with notes and dates of purchase": (
+        "Ticker,Shares,Purchase Date,Notes\nAAA,60,2020-01-13,core\nBBB,15,2021-01-13,a flutter\n",
+        SHARES,
+        "shares",
+    ),
+    "a snapshot with unknown words": (
+        "Datum;Ticker;Värde;Bransch\n2024-01-13;AAA;600;Energi\n2024-01-13;BBB;300;Teknik\n",
+        AMOUNTS,
+        "amounts",
+    ),
+    "a cancelled order": (
+        "Date,Side,Symbol,Quantity,Outcome\n2024-01-13,Buy,AAA,60,Filled\n"
+        "2024-01-14,Buy,BBB,15,Filled\n2024-01-15,Buy,BBB,99,Cancelled\n",
+        SHARES,
+        "its 2 purchases",
+    ),
+    "trades that their payments prove": (
+        "Date,Ticker,Venue,Quantity,Value\n2024-01-13,AAA,North,70,-700\n"
+        "2024-01-14,BBB,South,15,-300\n2024-01-15,AAA,South,-10,110\n",
+        SHARES,
+        "list of transactions",
+    ),
+    "actions in a description": (
+        "Date,Description,Quantity,Symbol\n2024-01-13,Bought 70 AAA @ 10,70,AAA\n"
+        "2024-01-14,Bought 15 BBB @ 20,15,BBB\n2024-01-15,Sold 10 AAA @ 11,10,AAA\n",
+        SHARES,
+        "list of transactions",
     ),
     "a sheet per account": (
         workbook(
@@ -292,6 +338,19 @@ def test_tickers_and_names_that_look_like_something_else():
     assert holdings.sizes == dict.fromkeys(named, 11) and not holdings.warnings
 
 
+@pytest.mark.parametrize("column", ["Weight", "Shares", "Value"])
+@pytest.mark.parametrize("sizes", [{"A": 30, "SUM": 20, "B": 50}, {"A": 30, "B": 10, "SUM": 60}])
+def test_a_ticker_is_no_total_unless_it_is_the_sum(column, sizes):
+    rows = [f"{name},{size}" for name, size in sizes.items()]
+    assert read("\n".join([f"Ticker,{column}", *rows])).sizes == sizes
+
+
+@pytest.mark.parametrize(("heading", "sign"), [("Side", -1), ("Position", -1), ("Term", 1)])
+def test_short_makes_a_position_negative_only_as_its_side(heading, sign):
+    text = f"Symbol,{heading},Shares\nAAA,Long,60\nBBB,Short,15\n"
+    assert read(text).sizes == {"AAA": 60, "BBB": sign * 15}
+
+
 def test_isins_stand_in_for_tickers():
     text = "Titel,Kennung,Anzahl\nAlpha,XX0000000001,3\nBeta,XX0000000002,4\n"
     assert read(text).sizes == {"XX0000000001": 3, "XX0000000002": 4}
@@ -307,6 +366,8 @@ def test_isins_stand_in_for_tickers():
         (TRADES + "2024-01-03,Sell,BBB,15,9,135\n", "transactions, which leaves nothing"),
         ("Date,Type,Symbol,Amount\n2024-01-02,Dividend,AAA,5\n", "transactions, with no numbers"),
         ("Ticker,Weight\nAAA,5\nBBB,about 3\n", "Line 3 holds “about 3”"),
+        ("Date,Description,Amount\n2024-01-13,Rent,-9\n2024-01-14,Pay,20\n", "transactions"),
+        ("Date;Side;Ticker;Shares\n2024-01-13;Buy;A;0,25\n2024-01-14;Buy;B;1.2.5\n", "“1.2.5”"),
         ("Symbol,Value\nCash,5\n", "no holdings with a ticker"),
     ],
 )
@@ -457,30 +518,6 @@ def test_holdings_without_prices_are_named_with_their_share(unit):
     priced = holdings.priced(data)
     assert list(priced.weights(data).index) == data.assets
     assert "daily_adjusted_AAA for AAA" in told(priced) and "CCC (10.0%" in priced.warnings[-1]
-
-
-@pytest.mark.parametrize(
-    ("name", "asset", "is_match"),
-    [
-        ("IBM", "ibm_us_d", True),
-        ("IBM", "ibm.us", True),
-        ("IBM", "IBM Historical Data", True),
-        ("IBM", "NYSE_IBM, 1D", True),
-        ("BTC", "btc-usd-max", True),
-        ("BRK B", "BRK-B", True),
-        ("D", "ibm_us_d", False),
-        ("T", "7203.T", False),
-        ("BRK", "BRK-B", False),
-        ("A", "Class A", False),
-        ("IBM", "IBMX", False),
-    ],
-)
-def test_names_match_inside_longer_ones(name, asset, is_match):
-    assert match_names([name], [asset]) == ({name: asset} if is_match else {})
-
-
-def test_a_name_that_fits_two_assets_matches_neither():
-    assert match_names(["IBM"], ["daily_IBM", "weekly_IBM"]) == {}
 
 
 def test_notes_survive_in_a_study():

@@ -3,23 +3,10 @@
 import re
 
 from dq_core.data.statements.headings import SIZES, is_currency
-from dq_core.data.statements.rows import (
-    BOND,
-    CASH,
-    DERIVATIVE,
-    MONEY_FUND,
-    POSITION,
-    REMARK,
-    TOTAL,
-    UNNAMED,
-    Row,
-    cell_number,
-)
-from dq_core.data.statements.sections import ISIN
+from dq_core.data.statements.rows import Kind, Row, stated_sum
+from dq_core.data.yahoo.tickers import is_isin
 
-_TOTAL = (
-    r"(?:sub|grand )?-?totals?|sum|summe|gesamt\w*|zwischensumme|totaal|totale|totalt|合计|合計"
-)
+_TOTAL = r"(?:sub|grand )?-?totals?|sum|summ[ae]|gesamt\w*|zwischensumme|totaal|total[et]|合[计計]"
 _TOTAL_PHRASE = rf"^(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*(?:\(.*\)|value)?$|^(?:account|portfolio) value"
 _FUND_PHRASE = r"total (?:stock|bond|market|return|world|int)\w* (?!value)|\b(?:fund|etf|index)\b"
 _CASH_WORD = (
@@ -32,10 +19,8 @@ _CASH_NAME = (
     r"|deposit|total|\b\w{3}$).*)?|.*\b(?:deposit|cash) sweep\b.*|(?:us|u\.s\.) dollars?|euro"
 )
 # Other codes, such as AMD, COP and NOK, are better known as tickers.
-_CASH_CODE = (
-    r"\$?(?:CUR:|CASH[._ ])?(?:USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|HKD|SGD|SEK|DKK|CNY|CNH|KRW)"
-    r"|\$+CASH.*|CASH_\w+"
-)
+_CASH_CODE = r"\$?(?:USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|HKD|SGD|SEK|DKK|CNY|CNH|KRW)"
+_CASH_TICKER = r"\$+CASH.*|CASH_\w+|(?:CUR:|CASH[. ])[A-Z]{3}|[A-Z]{3}[_-]CASH"
 _CASH_CLASS = r"cash\b|forex|currency$|fx$|money market"
 _MONEY_FUND_TICKER = r"[A-Z]{3}XX\W*|\w+\*\*"
 _MONEY_FUND_NAME = r"money[ -]?m(?:ar)?ke?t|\bmmf\b|geldmarkt|\bcash (?:fund|cf|reserves)\b"
@@ -46,10 +31,11 @@ _DERIVATIVE_CLASS = (
 _DERIVATIVE_NAME = (
     r"[-+.]?[A-Z]{1,6}\d? *\d{6}[CP][\d.]+$"  # as the options clearing house writes them
     r"|\S+ .*\d.* \$?[\d.]+ ?(?:[CP]|CALL|PUT)\b(?: \(.*| OPTION)?$"  # expiry, strike and right
-    r"|\S+ \d+/\d+/\d+ (?:CALL|PUT) \$?\d|(?:CALL|PUT) .*\$?\d"
+    r"|.* \d+/\d+/\d+ (?:CALL|PUT) \$?\d|(?:CALL|PUT) .*\$?\d"
     r"|/[A-Z0-9]+[FGHJKMNQUVXZ]\d\d?$"  # a future with its month's letter
     r"|.*(?:\bFUT(?:URES?)?|MINI)\b.* (?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC) ?\d\d"
 )
+_SHORT = r"short(?: (?:position|sale|stock|equity))?"
 _CUSIP = r"\d{3}[0-9A-Z]{5}\d"
 _BOND_CLASS = r"(?:government |corporate )?bonds?|(?:treasury )?bills?"
 _BOND_WORD = r"\b(?:bills?|bonds?|notes?|treas\w*|cpn|cds?|due|fixed income|anleihen?)\b|\d%"
@@ -58,60 +44,74 @@ _BOND_WORD = r"\b(?:bills?|bonds?|notes?|treas\w*|cpn|cds?|due|fixed income|anle
 def classify(rows: list[Row], decimal: str) -> None:
     """Set the kind of each of one table's `rows`, whose numbers have that `decimal` mark."""
     # A column headed Type may only say whether the account is on cash or on margin.
-    types = {row.text("action").casefold() for row in rows if "quantity" in row.numbers} - {""}
+    types = {row.text("type").casefold() for row in rows if "quantity" in row.numbers} - {""}
     is_class = not types or not types <= {"cash", "margin", "short"}
     for row in rows:
-        row.kind = _kind(row, row.text("class") or (row.text("action") if is_class else ""))
-        if "short" in row.text("action").casefold().split():
+        row.kind = _kind(row, row.text("class") or (row.text("type") if is_class else ""))
+        if row.table.is_trades:
+            continue
+        if _fits(_SHORT, row.text("action")) or _fits(_SHORT, row.text("type")):
             row.numbers |= {role: -abs(n) for role, n in row.numbers.items() if role in SIZES}
         # Below a table, a balance stands beside its label, in whatever column that is.
-        if row.kind == CASH and "value" in row.section.roles and row.line.shape.count("n") == 1:
-            row.numbers = cell_number(row.line.cells[row.line.shape.index("n")], decimal, "value")
+        if row.kind == Kind.CASH and "value" in row.table.roles and row.line.shape.count("n") == 1:
+            row.numbers = stated_sum(row.line, decimal)
 
 
-def _kind(row: Row, asset_class: str) -> str:
+def may_be_total(row: Row) -> bool:
+    """Whether a position's ticker is a word for a total too, so that the sum must decide."""
+    return _fits(_TOTAL, row.asset) and not _is_listed(row) and _is_bare(row)
+
+
+def _kind(row: Row, asset_class: str) -> Kind:
     asset, name = row.asset, row.name
-    if "n" not in row.line.shape and not (_is_symbol(asset) and asset.isupper()):
-        # A heading or a footnote, unless it is a row like the others whose size is misspelled.
-        is_row = _is_symbol(asset) and any(row.text(role) for role in SIZES)
-        return POSITION if is_row else REMARK
+    if "n" not in row.line.shape:
+        # A heading, a footnote or an account's number, unless it is a row that lacks its size.
+        is_ticker = asset.isupper() and (is_isin(asset) or not _has(r"\d{7}", asset))
+        is_row = _is_symbol(asset) and (is_ticker or any(row.text(role) for role in SIZES))
+        if not is_row:
+            return Kind.REMARK
     if _fits(_CASH_NAME, asset or name) and not _is_listed(row) and _is_bare(row):
-        return CASH
+        return Kind.CASH
     if _is_total(row):
-        return TOTAL
+        return Kind.TOTAL
     is_contract = any(re.match(_DERIVATIVE_NAME, text[:100].upper()) for text in (asset, name))
     if is_contract or _fits(_DERIVATIVE_CLASS, asset_class):
-        return DERIVATIVE
+        return Kind.DERIVATIVE
     if cash_like := _cash_like(row, asset_class):
         return cash_like
     is_coded = re.fullmatch(_CUSIP, asset) and _has(_BOND_WORD, f"{name} {asset_class}")
-    has_ticker = _is_symbol(asset) and not re.fullmatch(ISIN, asset)
-    if is_coded or (_fits(_BOND_CLASS, asset_class) and not has_ticker):
-        return BOND
-    if "ticker" in row.section.roles and not _is_symbol(asset) and _is_sum(row):
-        return UNNAMED
-    return POSITION if asset else UNNAMED
+    if is_coded or (_fits(_BOND_CLASS, asset_class) and (is_isin(asset) or not _is_symbol(asset))):
+        return Kind.BOND
+    roles = row.table.roles
+    is_sum = "quantity" in roles and "quantity" not in row.numbers and bool(row.numbers)
+    return (
+        Kind.UNNAMED
+        if not asset or ("ticker" in roles and is_sum and not _is_symbol(asset))
+        else Kind.POSITION
+    )
 
 
-def _cash_like(row: Row, asset_class: str) -> str | None:
+def _cash_like(row: Row, asset_class: str) -> Kind | None:
     asset, is_listed = row.asset, _is_listed(row)
     is_fund = re.fullmatch(_MONEY_FUND_TICKER, asset)
     if is_fund or (not is_listed and _has(_MONEY_FUND_NAME, row.name)):
-        return MONEY_FUND
+        return Kind.MONEY_FUND
     # A fund of bills has a ticker and a price like any other, whatever its class.
     is_par = not is_listed or is_currency(asset) or row.numbers["price"] == 100
     if is_par and re.match(_CASH_CLASS, asset_class, re.IGNORECASE):
-        return MONEY_FUND if asset and _has("money", asset_class) else CASH
+        return Kind.MONEY_FUND if asset and _has("money", asset_class) else Kind.CASH
     is_code = re.fullmatch(_CASH_CODE, asset) and (_is_bare(row) or row.numbers.get("price") == 1)
     is_named = _fits(_CASH_NAME, row.name) and (is_currency(asset) or not is_listed)
-    return CASH if (is_code and not is_listed) or is_named else None
+    return (
+        Kind.CASH if (is_code and not is_listed) or is_named or _fits(_CASH_TICKER, asset) else None
+    )
 
 
 def _is_total(row: Row) -> bool:
     """Total also starts the names of funds and of a company, but those have a ticker or a price."""
     if _fits(_TOTAL, row.asset):
-        return not _is_listed(row) or not row.asset.isupper()
-    names = {each.position for each in row.section.roles.get("name", [])}
+        return not row.asset.isupper() and not _is_listed(row)
+    names = {each.position for each in row.table.having("name")}
     marks = [text for c, text in enumerate(row.line.cells) if c not in names]
     if any(_fits(r"(?:sub)?-?total", mark) for mark in marks) or _fits(r"\S+ total", row.asset):
         return True
@@ -119,7 +119,7 @@ def _is_total(row: Row) -> bool:
         _is_symbol(row.asset) and not _has(rf"^(?:{_TOTAL})\b", row.asset)
     ):
         return False
-    texts = [row.asset] if row.asset else row.line.texts
+    texts = [row.asset] if row.asset else row.line.having("t")
     return any(_has(_TOTAL_PHRASE, text) and not _has(_FUND_PHRASE, text) for text in texts)
 
 
@@ -132,11 +132,6 @@ def _is_bare(row: Row) -> bool:
     """Whether no company's name stands beside the ticker. CASH and USD are tickers too."""
     is_described = row.name not in ("", row.asset) and not _has(f"{_CASH_WORD}|money", row.name)
     return not (is_described and _is_symbol(row.asset) and row.asset.isupper())
-
-
-def _is_sum(row: Row) -> bool:
-    """Whether it is only a sum of money, among holdings of so many shares."""
-    return "quantity" in row.section.roles and "quantity" not in row.numbers and bool(row.numbers)
 
 
 def _is_symbol(text: str) -> bool:

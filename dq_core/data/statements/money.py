@@ -7,59 +7,27 @@ from statistics import median
 
 from dq_core.checks import list_names
 from dq_core.data.currencies import major_unit
-from dq_core.data.statements.headings import BASE, Heading, currency_in, is_currency
-from dq_core.data.statements.rows import DERIVATIVE, LOT, POSITION, TOTAL, Row, column_numbers
-from dq_core.data.statements.sections import Line, Section
+from dq_core.data.statements.headings import BASE, currency_in, is_currency
+from dq_core.data.statements.rows import Kind, Row
+from dq_core.data.statements.tables import Table
 
 # A unit of each of these is worth more than one of any later group, or of any other currency.
 # That tells which way round a rate is quoted.
 _DEAREST = ("GBP", "EUR CHF USD", "CAD AUD NZD SGD")
-
-
-def settle_roles(section: Section, decimal: str, notes: list[str]) -> None:
-    """Decide what Amount means in `section`, and which value is in the account's currency.
-
-    Numbers have that `decimal` mark, and what was decided is added to `notes`.
-    """
-    roles = section.roles
-    if "value" in roles:
-        # Of a local value and one that states its currency, the latter can be added up.
-        roles["value"].sort(
-            key=lambda each: (bool(re.search("(?i)lo[ck]al", each.text)), not each.currency)
-        )
-    if "amount" not in roles:
-        return
-    if "quantity" not in roles and "price" in roles:
-        amount = roles["amount"][0]
-        counts, prices = (
-            column_numbers(section, roles[r][0].position, decimal) for r in ("amount", "price")
-        )
-        products = [count * price for count, price in zip(counts, prices, strict=True)]
-        taken = {amount.position, roles["price"][0].position}
-        for c in sorted(set(range(len(section.header.cells))) - taken):
-            pairs = zip(products, column_numbers(section, c, decimal), strict=True)
-            agree = [math.isclose(a, b, rel_tol=0.01) for a, b in pairs if math.isfinite(a * b)]
-            if agree and sum(agree) >= len(agree) / 2:
-                roles["quantity"] = roles.pop("amount")
-                roles.setdefault("value", [Heading(c, section.header.cells[c], "value", 0, "")])
-                notes.append(f"{amount.text} holds share counts: times the price, it is the value.")
-                return
-    if "value" not in roles:
-        roles["value"] = roles["amount"]
-    del roles["amount"]
+_RATE = r"(?=.*[1-9])\d+(?:[.,]\d+)?"
 
 
 def appraise(
-    rows: list[Row], others: list[tuple[str, Line]], notes: list[str], warnings: list[str]
+    rows: list[Row], others: list[Table], notes: list[str], warnings: list[str]
 ) -> list[str]:
     """Set the `worth` of all `rows`, and return the currencies that are left: one if all is well.
 
-    `others` are the file's other lines under their titles, which may state exchange rates.
+    `others` are the file's other tables, which may state exchange rates.
     What was done goes to `notes`, and what looks wrong to `warnings`.
     """
     for row in rows:
         _value(row)
-    held = [row for row in rows if row.kind not in (TOTAL, LOT) and row.worth]
+    held = [row for row in rows if row.is_held and row.worth]
     _spot_converted(held, notes)
     if odd := [row.label for row in held if _disagrees(row)]:
         warnings.append(
@@ -70,7 +38,7 @@ def appraise(
     if len(units) < 2:
         return units
     base, rates = _rates_in_column(held) or _rates_in_totals(rows) or _rates_in_table(others, units)
-    needed = {row.currency for row in held if row.kind == POSITION} - {"", base}
+    needed = {row.currency for row in held if row.kind == Kind.POSITION} - {"", base}
     if needed <= rates.keys() and rates:
         for row in held:
             rate = 1.0 if row.currency in ("", base) else rates.get(row.currency)
@@ -80,7 +48,7 @@ def appraise(
         )
         notes.append(f"Values were converted to {base} at the file's own rates: {listed}.")
         return [base]
-    kept = sorted({row.currency for row in held if row.kind == POSITION} - {""})
+    kept = sorted({row.currency for row in held if row.kind == Kind.POSITION} - {""})
     for row in held:
         if len(kept) == 1 and row.currency not in ("", *kept):
             row.worth = None
@@ -89,12 +57,12 @@ def appraise(
 
 def _value(row: Row) -> None:
     """The worth in the row's own currency, and in that currency's major unit."""
-    numbers, roles = row.numbers, row.section.roles
+    numbers, roles = row.numbers, row.table.roles
     role = "value" if "value" in numbers else "price"
-    stated = roles[role][0].currency if role in roles else ""
+    stated = roles[role].currency if role in roles else ""
     written = currency_in(row.text(role))
     # A bare dollar sign may be any country's.
-    is_vague = "USD" not in row.text(role) + (roles[role][0].text if role in roles else "")
+    is_vague = "USD" not in row.text(role) + row.heading(role)
     if not (row.currency and is_vague and (stated or written) == "USD" and not stated):
         row.currency = stated or written or row.currency
     row.currency, divisor = major_unit(row.currency)
@@ -105,7 +73,7 @@ def _value(row: Row) -> None:
         row.worth = numbers["value"] / (1 if is_major else divisor)
         if numbers.get("quantity", 0) < 0 < row.worth:
             row.worth = -row.worth
-    elif product is not None and row.kind != DERIVATIVE:
+    elif product is not None and row.kind != Kind.DERIVATIVE:
         row.worth = product / divisor
 
 
@@ -129,7 +97,7 @@ def _spot_converted(rows: list[Row], notes: list[str]) -> None:
     """A currency column may speak of the prices alone, when the values are converted already."""
     ratios: dict[str, list[float]] = {}
     for row in rows:
-        if row.currency and row.kind == POSITION and (ratio := _ratio(row)):
+        if row.currency and row.kind == Kind.POSITION and (ratio := _ratio(row)):
             ratios.setdefault(row.currency, []).append(ratio)
     foreign = [unit for unit, each in ratios.items() if not any(_is_one(r, 0.004) for r in each)]
     native = [unit for unit in ratios if unit not in foreign]
@@ -142,10 +110,12 @@ def _spot_converted(rows: list[Row], notes: list[str]) -> None:
 
 def _disagrees(row: Row) -> bool:
     ratio = _ratio(row)
-    if ratio is None or row.kind != POSITION:
+    if ratio is None or row.kind != Kind.POSITION:
         return False
-    quoted = major_unit(currency_in(row.text("currency")) or currency_in(row.text("price")))[0]
-    is_converted = row.section.roles["value"][0].currency or quoted not in ("", row.currency)
+    quoted = major_unit(
+        currency_in(row.text("quoted in") or row.text("currency")) or currency_in(row.text("price"))
+    )[0]
+    is_converted = row.table.roles["value"].currency or quoted not in ("", row.currency)
     rounding = 0.5 / abs(row.numbers["value"]) + 0.005 / abs(row.numbers["price"])
     return not is_converted and not _is_one(ratio, 0.03 + rounding)
 
@@ -160,7 +130,7 @@ def _rates_in_column(rows: list[Row]) -> tuple[str, dict[str, float]] | None:
         for unit in units
         if (found := [row.numbers["rate"] for row in given if row.currency == unit])
     }
-    found_rates = _oriented(rates, units, given[0].section.roles["rate"][0].text)
+    found_rates = _oriented(rates, units, given[0].heading("rate"))
     return found_rates if found_rates[1] else None
 
 
@@ -168,10 +138,10 @@ def _rates_in_totals(rows: list[Row]) -> tuple[str, dict[str, float]] | None:
     """A currency's total may be followed by the same total in the account's currency."""
     rates, bases, group = dict[str, float](), set[str](), list[Row]()
     for row, after in pairwise(rows):
-        if row.kind != TOTAL:
-            group += [row] * (row.kind != LOT)
+        if row.kind != Kind.TOTAL:
+            group += [row] * (row.kind != Kind.LOT)
             continue
-        is_pair = after.kind == TOTAL and after.currency not in ("", row.currency)
+        is_pair = after.kind == Kind.TOTAL and after.currency not in ("", row.currency)
         if (
             is_pair
             and row.worth
@@ -184,18 +154,14 @@ def _rates_in_totals(rows: list[Row]) -> tuple[str, dict[str, float]] | None:
     return (bases.pop(), rates) if len(bases) == 1 else None
 
 
-def _rates_in_table(
-    lines: list[tuple[str, Line]], units: list[str]
-) -> tuple[str, dict[str, float]]:
+def _rates_in_table(tables: list[Table], units: list[str]) -> tuple[str, dict[str, float]]:
     rates, heading = dict[str, float](), ""
-    for title, line in lines:
-        codes = [text for text in line.texts if is_currency(text)]
-        words = f"{title} {' '.join(line.texts)}"
+    for table, line in [(each, line) for each in tables for line in each.lines]:
+        codes, numbers = list(filter(is_currency, line.cells)), line.having("n")
+        words = " ".join([table.title, *table.header.cells, *line.cells])
         is_rate = re.search(r"(?i)(?:exchange|fx|conversion) ?rate|wechselkurs", words)
-        if is_rate and len(codes) == 1 == line.shape.count("n"):
-            number = line.cells[line.shape.index("n")].replace(",", ".")
-            if re.fullmatch(r"\d+(?:\.\d+)?", number) and float(number):
-                rates[codes[0]], heading = float(number), words
+        if is_rate and len(codes) == 1 == len(numbers) and re.fullmatch(_RATE, numbers[0]):
+            rates[codes[0]], heading = float(numbers[0].replace(",", ".")), words
     return _oriented(rates, set(units), heading)
 
 

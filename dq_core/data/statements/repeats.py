@@ -1,144 +1,182 @@
-"""Rows that repeat others: lots under their summary, and totals that do not say so."""
+"""Count each position once, though totals, lots, earlier dates or whole tables repeat it."""
 
 import math
 import re
+from collections import Counter
 from itertools import accumulate
 
+import pyarrow as pa
+
 from dq_core.checks import list_names
-from dq_core.data.statements.rows import LOT, POSITION, REMARK, TOTAL, UNNAMED, Row
+from dq_core.data.files.dates import DATE_ORDERS, parse_dates
+from dq_core.data.statements.kinds import may_be_total
+from dq_core.data.statements.rows import Kind, Row
+from dq_core.errors import AmbiguityError, DataError
+
+_SAYS_LOT = re.compile(r"(?i)(?:tax ?)?lot(?: ?#?\d+)?").fullmatch
 
 
-def mark_repeats(rows: list[Row], warnings: list[str]) -> None:
-    """Mark the lots and totals among one table's `rows`. Doubts are added to `warnings`."""
-    rows = [row for row in rows if row.kind != REMARK]
-    _mark_declared_lots(rows)
+def count_once(rows: list[Row], warnings: list[str]) -> list[Row]:
+    """One table's `rows` of the last date, with lots and totals marked. Doubts go to `warnings`."""
+    rows = [row for row in _latest(rows, warnings) if row.kind != Kind.REMARK]
     doubtful = _mark_lots(rows)
-    _mark_totals(rows)
-    if not doubtful:
-        return
-    # One such position may be chance. Several are not, and a total settles it.
-    counted = sum(row.size or 0 for row in rows if row.kind not in (LOT, TOTAL))
-    twice = sum(lot.size or 0 for lots in doubtful for lot in lots)
-    totals = [row.size for row in rows if row.kind == TOTAL and row.size]
-    if any(_is_near(total, counted) for total in totals):
-        return
-    is_summed = any(_is_near(total, counted - twice) for total in totals)
-    split = [lots for lots in doubtful if len(lots) > 1]
-    n_assets = len({row.asset for row in rows if row.kind == POSITION})
-    if is_summed or (len(split) > 1 and 2 * len(doubtful) > n_assets):
-        _mark([lot for lots in doubtful for lot in lots], LOT)
+    _mark_totals([row for row in rows if row.is_held])
+    counted = sum(_size(row) for row in rows if row.is_held)
+    lots = [lot for each in doubtful for lot in each]
+    totals = [_size(row) for row in rows if row.kind == Kind.TOTAL and _size(row)]
+    if not lots or any(_is_near(total, counted) for total in totals):
+        return rows
+    # One position that is the sum of its other rows may be chance. Most of them are not.
+    split = [each[0].asset for each in doubtful if len(each) > 1]
+    is_rule = len(split) > 1 and 2 * len(doubtful) > len(
+        {r.asset for r in rows if r.kind == Kind.POSITION}
+    )
+    if is_rule or any(_is_near(total, counted - sum(_size(r) for r in lots)) for total in totals):
+        _mark(lots, Kind.LOT)
     elif split:
         warnings.append(
-            f"The first row of {list_names(lots[0].asset for lots in split)} equals the sum of its "
-            "other rows. All were added up, so delete it if it is their summary."
+            f"The first row of {list_names(split)} equals the sum of its other rows. All were "
+            "added up, so delete it if it is their summary."
         )
+    return rows
 
 
-def _mark_declared_lots(rows: list[Row]) -> None:
-    """A row that calls itself a lot counts only where its position has no other row."""
-    lots = {
-        id(row) for row in rows if any(map(_says_lot, row.line.texts)) and not _says_lot(row.asset)
+def _latest(rows: list[Row], warnings: list[str]) -> list[Row]:
+    roles = rows[0].table.roles
+    role = "as of" if "as of" in roles else "date"
+    held = {(row.text(role), row.asset) for row in rows if row.kind == Kind.POSITION}
+    days, assets = Counter(day for day, _ in held), {asset for _, asset in held}
+    # Purchases have dates too, but do not list nearly every asset on each of them.
+    is_history = min(days.values(), default=0) > 1 and len(held) >= 0.75 * len(days) * len(assets)
+    is_valued = rows[0].heading(role).casefold() in ("date", "datum") and roles.keys() & {
+        "value",
+        "weight",
     }
-    whole = {
-        (row.asset, row.text("account"))
-        for row in rows
-        if id(row) not in lots and row.kind != TOTAL
-    }
-    for row in rows:
-        if id(row) in lots and (not row.asset or (row.asset, row.text("account")) in whole):
-            row.kind = LOT
+    if (
+        "" in days
+        or len(held) == len(assets)
+        or not (role == "as of" or (is_history and is_valued))
+    ):
+        return rows
+
+    def last_in(order: str | None) -> str:
+        texts = pa.array(list(days), pa.large_string())
+        return list(days)[parse_dates(texts, order, lambda _: "A date", []).argmax()]
+
+    try:
+        last = last_in(None)
+    except AmbiguityError as error:
+        last, *others = {last_in(order) for order in DATE_ORDERS}
+        if others:
+            raise DataError(f"{error.question} Keep only the latest date's rows.") from None
+    warnings.append(f"The file lists positions on {len(days):,} dates. Those of {last} were taken.")
+    return [row for row in rows if row.text(role) in ("", last)]
 
 
-def _mark(rows: list[Row], kind: str) -> None:
+def _size(row: Row) -> float:
+    return row.first("value", "weight", "part", "quantity")
+
+
+def _mark(rows: list[Row], kind: Kind) -> None:
     for row in rows:
         row.kind = kind
 
 
-def _says_lot(text: str) -> bool:
-    return bool(re.fullmatch(r"(?i)(?:tax ?)?lot(?: ?#?\d+)?", text))
-
-
 def _mark_lots(rows: list[Row]) -> list[list[Row]]:
     """Mark the rows that add up to the row beside them. Returns those that may be separate buys."""
-    doubtful, first = [], 0
-    while first < len(rows):
-        head, stop = rows[first], first + 1
-        while (
-            stop < len(rows) and head.asset and head.kind != TOTAL and _may_be_lot(rows[stop], head)
-        ):
-            stop += 1
-        run = [row for row in rows[first:stop] if row.kind != LOT]
-        first = stop
+    named = {r for r in rows if any(map(_SAYS_LOT, r.line.having("t"))) and not _SAYS_LOT(r.asset)}
+    whole = {(r.asset, r.text("account")) for r in rows if r not in named and r.kind != Kind.TOTAL}
+    _mark([r for r in named if not r.asset or (r.asset, r.text("account")) in whole], Kind.LOT)
+    runs, doubtful = list[list[Row]](), []
+    for row in rows:
+        if not runs or not _may_be_lot(row, runs[-1][0]):
+            runs.append([row])
+        elif row.kind != Kind.LOT:
+            runs[-1].append(row)
+    for run in runs:
+        head = run[0]
         while len(run) > 1 and (lots := _parts(run[0], run[1:])):
-            if all(_differs(lot, run[0], len(lots)) for lot in lots):
-                _mark(lots, LOT)
+            if _look_like_lots(lots, run[0]):
+                _mark(lots, Kind.LOT)
             else:
                 doubtful.append(lots)
             run = run[1 + len(lots) :]
         lots = _parts(run[-1], run[-2::-1]) if len(run) > 1 else []
-        if lots and run[-1].asset and all(_differs(lot, run[-1], len(lots)) for lot in lots):
-            _mark(lots, LOT)
-            continue
-        if lots and len(lots) == len(run) - 1 and not run[-1].asset:
-            _mark(run[-1:], TOTAL)
-            continue
-        # A ticker may stand only on the first of a position's rows.
-        for row in run[1:]:
-            price = row.numbers.get("price")
-            if not row.asset and price and price == head.numbers.get("price"):
-                row.asset, row.kind = head.asset, head.kind
+        if lots and run[-1].asset and _look_like_lots(lots, run[-1]):
+            _mark(lots, Kind.LOT)
+        elif lots and len(lots) == len(run) - 1 and not run[-1].asset:
+            run[-1].kind = Kind.TOTAL
+        else:  # a ticker may stand only on the first of a position's rows
+            for row in run[1:]:
+                if not row.asset and row.numbers.get("price", 0) == head.numbers.get("price"):
+                    row.asset, row.kind = head.asset, head.kind
     return doubtful
 
 
 def _may_be_lot(row: Row, head: Row) -> bool:
-    if row.kind == TOTAL or row.text("account") not in ("", head.text("account")):
+    is_same_account = row.text("account") in ("", head.text("account"))
+    if not head.asset or Kind.TOTAL in (row.kind, head.kind) or not is_same_account:
         return False
-    if row.asset == head.asset or (_says_lot(row.asset) and row.asset != "LOT"):
-        return True
-    is_nameless = row.name in ("", head.name) or _says_lot(row.name) or "d" in row.line.shape
+    if row.asset:
+        return row.asset == head.asset or bool(_SAYS_LOT(row.asset) and row.asset != "LOT")
+    is_nameless = row.name in ("", head.name) or bool(_SAYS_LOT(row.name)) or "d" in row.line.shape
     is_counted = "quantity" in row.numbers or "quantity" not in head.numbers
-    return is_counted and not row.asset and row.kind in (UNNAMED, LOT) and is_nameless
+    return is_nameless and is_counted and row.kind in (Kind.UNNAMED, Kind.LOT)
 
 
 def _parts(summary: Row, others: list[Row]) -> list[Row]:
     """The first of `others` that add up to `summary`."""
-    role = next((r for r in ("quantity", "value", "amount", "weight") if r in summary.numbers), "")
-    sums = accumulate(row.numbers.get(role, math.nan) for row in others)
+    role = next((r for r in ("quantity", "value", "weight") if r in summary.numbers), "")
+    sums = enumerate(accumulate(row.numbers.get(role, math.nan) for row in others), 1)
     whole = summary.numbers.get(role, 0)
-    count = next(
-        (n for n, part in enumerate(sums, 1) if math.isclose(part, whole, rel_tol=1e-4)), 0
+    return others[: next((n for n, part in sums if math.isclose(part, whole, rel_tol=1e-4)), 0)]
+
+
+def _look_like_lots(lots: list[Row], summary: Row) -> bool:
+    """Whether each is written otherwise than its summary: with a date, or without the ticker."""
+    says_summary = any(
+        re.fullmatch(r"(?i)summary|position", text) for text in summary.line.having("t")
     )
-    return others[:count]
 
+    def differs(lot: Row) -> bool:
+        own = {a for a, b in zip(lot.line.shape, summary.line.shape, strict=True) if a != b}
+        is_marked = says_summary and lot.line.having("t") != summary.line.having("t")
+        return lot.asset != summary.asset or is_marked or "d" in own or bool(own and len(lots) > 1)
 
-def _differs(lot: Row, summary: Row, n_lots: int) -> bool:
-    """Whether a lot is written otherwise than its summary: with a date, or without the ticker."""
-    kinds = {a + b for a, b in zip(lot.line.shape, summary.line.shape, strict=True) if a != b}
-    says_summary = any(re.fullmatch(r"(?i)summary|position", text) for text in summary.line.texts)
-    is_marked = says_summary and lot.line.texts != summary.line.texts
-    return lot.asset != summary.asset or is_marked or any(k[0] == "d" or n_lots > 1 for k in kinds)
+    return all(map(differs, lots))
 
 
 def _mark_totals(rows: list[Row]) -> None:
-    """A row with no ticker and no price is a total if it equals the rows before or after it."""
-    counted = [row for row in rows if row.kind not in (LOT, TOTAL)]
-    bare = {
-        n for n, row in enumerate(counted) if row.kind == UNNAMED and "price" not in row.numbers
-    }
-    sums = [0.0, *accumulate(0 if n in bare else row.size or 0 for n, row in enumerate(counted))]
-    # The grand total takes in the rows with no ticker that are no totals themselves.
-    extra, edges = 0.0, [-1, *sorted(bare), len(counted)]
-    for before, n, after in zip(edges, edges[1:], edges[2:], strict=False):
-        size = counted[n].size or 0
-        spans = (sums[n] - sums[before + 1], sums[after] - sums[n], sums[-1], sums[n] + extra)
-        # Without a header between two accounts, a total starts wherever it fits to the cent.
-        is_exact = any(
-            abs(sums[n] - start - size) < 0.005 for start in sums[before + 1 : max(n - 1, 0)]
+    """A row without a price or a clear ticker is a total if it is the sum of those beside it."""
+    has_tickers = 2 * sum(row.asset.isupper() for row in rows) > len(rows)
+    is_whole = any(math.isclose(sum(r.numbers.get("weight", 0) for r in rows), n) for n in (1, 100))
+
+    def is_bare(row: Row) -> bool:
+        is_label = may_be_total(row) or (has_tickers and row.asset[1:].islower())
+        is_unclear = row.kind == Kind.UNNAMED or (
+            row.kind == Kind.POSITION and is_label and not is_whole
         )
-        if is_exact or any(_is_near(size, span) for span in spans if span):
-            counted[n].kind = TOTAL
+        return is_unclear and "price" not in row.numbers
+
+    bare = {n for n, row in enumerate(rows) if is_bare(row)}
+    sums = [0.0, *accumulate(0 if n in bare else _size(row) for n, row in enumerate(rows))]
+    # The grand total takes in the bare rows that are no totals themselves.
+    extra, edges = 0.0, [-1, *sorted(bare), len(rows)]
+    for before, n, after in zip(edges, edges[1:], edges[2:], strict=False):
+        row = rows[n]
+        spans = [sums[n] - sums[before + 1], sums[n] + extra, sums[-1]]
+        if row.kind == Kind.UNNAMED:
+            # It may head its group, or end one that starts wherever it fits to the cent.
+            starts = (
+                s for s in sums[before + 1 : max(n - 1, 0)] if abs(sums[n] - s - _size(row)) < 0.005
+            )
+            spans += [sums[after] - sums[n], *(sums[n] - start for start in starts)]
+        # A total at the end may take in more than is listed. SUM is a ticker, and must add up.
+        is_last = row.asset.startswith("TOTAL") and row is rows[-1] and _size(row) > sums[n]
+        if is_last or any(_is_near(_size(row), span) for span in spans if span):
+            row.kind = Kind.TOTAL
         else:
-            extra += size
+            extra += _size(row)
 
 
 def _is_near(total: float, parts: float) -> bool:

@@ -1,122 +1,113 @@
-"""The lines of a table as rows with names and numbers, each of a kind."""
+"""The lines of a table as rows with a name, numbers and a kind."""
 
-import math
 import re
 from dataclasses import dataclass, field
+from enum import StrEnum
 
+import numpy as np
 import pyarrow as pa
 
+from dq_core.checks import Floats
 from dq_core.data.files.grid import quoted
-from dq_core.data.files.numbers import find_decimal, parse_numbers
+from dq_core.data.files.numbers import parse_numbers
 from dq_core.data.statements.headings import NAMES, NUMBERS, currency_in, is_currency
-from dq_core.data.statements.sections import ISIN, Line, Section
+from dq_core.data.statements.tables import Column, Line, Table
+from dq_core.data.yahoo.tickers import is_isin
+from dq_core.errors import DataError
 
-POSITION, TOTAL, LOT, REMARK = "position", "total", "lot", "remark"
-# The kinds that are held, but have no price history to measure.
-CASH, MONEY_FUND, DERIVATIVE = "cash", "money-market fund", "option or future"
-BOND, UNNAMED, UNSIZED = "bond", "no ticker", "no size"
-LEFT_OUT = (CASH, MONEY_FUND, DERIVATIVE, BOND, UNNAMED, UNSIZED)
+# A longer text is a remark that found its way into a name's cell.
+_LONGEST_NAME = 120
 
 
-@dataclass
+class Kind(StrEnum):
+    """Those from `CASH` on are held, but have no price history to measure."""
+
+    POSITION, TOTAL, LOT, REMARK = "position", "total", "lot", "remark"
+    CASH, MONEY_FUND, DERIVATIVE = "cash", "money-market fund", "option or future"
+    BOND, UNNAMED, UNSIZED, WORTHLESS = "bond", "no ticker", "no size", "worthless"
+
+
+@dataclass(eq=False)
 class Row:
     """`numbers` are by role, without gaps. `worth` is the value in `currency`, or as converted."""
 
-    section: Section
+    table: Table
     line: Line
     asset: str
     name: str
+    currency: str
     numbers: dict[str, float] = field(default_factory=dict)
-    kind: str = POSITION
-    currency: str = ""
+    kind: Kind = Kind.POSITION
     worth: float | None = None
+
+    @property
+    def is_held(self) -> bool:
+        return self.kind not in (Kind.TOTAL, Kind.LOT, Kind.REMARK)
 
     @property
     def label(self) -> str:
         """The row as a message names it."""
-        if self.kind == BOND and self.name:
-            return f"{self.asset} {self.name[:40]}".strip()
-        return self.asset or self.name[:60] or f"line {self.line.number + 1}"
+        described = f"{self.asset} {self.name[:40]}".strip() if self.kind == Kind.BOND else ""
+        return (described or self.asset or self.name or f"line {self.line.number}")[:60]
 
-    @property
-    def account(self) -> tuple[int, str]:
-        """What tells the row's account from the others: its table, and any column for it."""
-        return id(self.section), self.text("account")
-
-    @property
-    def size(self) -> float | None:
-        """The number by which rows add up to a total."""
-        roles = ("value", "amount", "weight", "part", "quantity")
-        return next((self.numbers[role] for role in roles if role in self.numbers), None)
+    def first(self, *roles: str) -> float:
+        """The number for the first of `roles` that has one, or else zero."""
+        return next((self.numbers[role] for role in roles if role in self.numbers), 0.0)
 
     def text(self, role: str) -> str:
-        """What the row holds for `role`."""
-        return self.section.cell(self.line, role)
+        return self.table.cell(self.line, role)
+
+    def heading(self, role: str) -> str:
+        return self.table.roles[role].heading if role in self.table.roles else ""
+
+    def unreadable(self, role: str) -> DataError:
+        """Why there is no number for `role`."""
+        if cell := self.text(role):
+            return DataError(
+                f"Line {self.line.number} holds {quoted(cell)}, which is not a finite number with "
+                "the file's decimal mark. Correct the cell, or delete the row."
+            )
+        return DataError(f"There is no size for {self.label}. Give a number, or delete the row.")
 
 
-def decimal_of(sections: list[Section], separator: str | None) -> str:
-    """The decimal mark that the numbers of `sections` show, in a file with that `separator`."""
-    cells = [
-        cell
-        for section in sections
-        for line in section.lines
-        for cell, kind in zip(line.cells, line.shape, strict=True)
-        if kind == "n"
-    ]
-    return find_decimal(pa.array(cells, pa.large_string()), separator)
-
-
-def column_numbers(section: Section, position: int, decimal: str) -> list[float]:
-    """The numbers at `position` in `section`, read with that `decimal` mark, and NaN for others."""
-    cells = pa.array([line.cells[position] for line in section.lines], pa.large_string())
-    return list(parse_numbers(cells, decimal, None).values.tolist())
-
-
-def cell_number(cell: str, decimal: str, role: str) -> dict[str, float]:
-    """The number in one `cell` with that `decimal` mark, under `role`, or nothing if it is none."""
-    number = float(parse_numbers(pa.array([cell], pa.large_string()), decimal, None).values[0])
-    return {} if math.isnan(number) else {role: number}
-
-
-def read_rows(section: Section, decimal: str) -> list[Row]:
-    """A row per line of `section`, whose numbers have that `decimal` mark."""
-    rows = [_named(section, line) for line in section.lines]
-    for role in section.roles.keys() & NUMBERS:
-        numbers = column_numbers(section, section.roles[role][0].position, decimal)
-        for row, number in zip(rows, numbers, strict=True):
-            if not math.isnan(number):
-                row.numbers[role] = number
+def read_rows(table: Table, decimal: str) -> list[Row]:
+    """A row per line of `table`, whose numbers have that `decimal` mark."""
+    rows = [_named(table, line) for line in table.lines]
+    for role in table.roles.keys() & NUMBERS:
+        numbers = column_numbers(table, table.roles[role], decimal)
+        for n in np.flatnonzero(~np.isnan(numbers)):
+            rows[n].numbers[role] = float(numbers[n])
     return rows
 
 
-def unreadable(row: Row, role: str, decimal: str) -> str:
-    """Why `row` has no number for `role`, with that `decimal` mark."""
-    if cell := row.text(role):
-        return (
-            f"Line {row.line.number + 1} holds {quoted(cell)}, which is not a finite number with a "
-            f"decimal {decimal}. Correct the cell, or delete the row."
-        )
-    return f"There is no size for {row.label}. Give a number, or delete the row."
+def column_numbers(table: Table, column: Column, decimal: str) -> Floats:
+    """The numbers in a `column` of `table` with that `decimal` mark, and NaN for other cells."""
+    cells = [line.cells[column.position] for line in table.lines]
+    if table.layout and table.layout.has_both_decimals:
+        cells, decimal = [cell.replace(",", ".") for cell in cells], "point"
+    return parse_numbers(pa.array(cells, pa.large_string()), decimal, None).values
 
 
-def _named(section: Section, line: Line) -> Row:
-    ticker, isin, name = (section.cell(line, role) for role in NAMES)
-    # Where others have a ticker, a number such as a CUSIP finds no prices. An ISIN does.
-    asset = ticker or (isin if "ticker" not in section.roles or re.fullmatch(ISIN, isin) else "")
-    if ticker and line.shape[section.roles["ticker"][0].position] == "d":
-        asset = ""  # a lot, under its purchase date
-    if "ticker" not in section.roles:
-        # Under a heading such as Stock or Asset may stand tickers, or names that end in one.
-        in_brackets = re.search(r"\(([A-Z][A-Z.]{0,6})\)$", name)
-        if in_brackets and not is_currency(in_brackets[1]):
-            asset = in_brackets[1]
-        elif "isin" not in section.roles or (not isin and re.fullmatch("[A-Z]{1,5}", name)):
-            asset = name
-    names = [line.cells[each.position] for each in section.roles.get("name", [])]
-    description = max(names, key=len, default="")
-    if not asset and not description:
-        own = {section.cell(line, "account"), section.cell(line, "currency")}
-        texts = line.texts[2:] if section.tag else line.texts  # after the table's and the row's tag
-        description = next((text for text in texts if text not in own), "")
-    unit = section.cell(line, "currency")
-    return Row(section, line, asset, description, currency=currency_in(unit) or unit.upper()[:3])
+def stated_sum(line: Line, decimal: str) -> dict[str, float]:
+    """The first number in `line` as a row's value, if it has that `decimal` mark."""
+    number = parse_numbers(pa.array(line.having("n"), pa.large_string()), decimal, None).values[0]
+    return {} if np.isnan(number) else {"value": float(number)}
+
+
+def _named(table: Table, line: Line) -> Row:
+    ticker, isin, name = (table.cell(line, role) for role in NAMES)
+    if "ticker" in table.roles:
+        # Where others have a ticker, a number such as a CUSIP finds no prices. An ISIN does.
+        is_lot = line.shape[table.roles["ticker"].position] == "d"  # under its purchase date
+        asset = "" if is_lot else ticker or (isin if is_isin(isin) else "")
+    elif (bracket := re.search(r"\(([A-Z][A-Z.]{0,6})\)$", name)) and not is_currency(bracket[1]):
+        asset = bracket[1]
+    else:
+        is_name = "isin" not in table.roles or re.fullmatch("[A-Z]{1,5}", name)
+        asset = isin or (name if is_name else "")
+    unit = table.cell(line, "currency") or table.cell(line, "quoted in")
+    name = max((line.cells[each.position] for each in table.having("name")), key=len, default="")
+    if not name and not asset:
+        texts = line.having("t")[2 * table.is_tag :]  # after the table's and the row's tag
+        name = next((text for text in texts if text not in (unit, table.cell(line, "account"))), "")
+    return Row(table, line, asset[:_LONGEST_NAME], name, currency_in(unit) or unit.upper()[:3])

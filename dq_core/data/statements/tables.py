@@ -1,133 +1,136 @@
-"""Which tables of a statement hold its positions, so that each position counts once."""
+"""Cut a grid into its tables."""
 
-import math
 import re
-from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
+from dataclasses import dataclass, field
 
-import pyarrow as pa
+import numpy as np
 
-from dq_core.checks import list_names
-from dq_core.data.files.dates import parse_dates
-from dq_core.data.statements.rows import POSITION, REMARK, Row
-from dq_core.data.statements.sections import Section
-from dq_core.errors import AmbiguityError, DataError
+from dq_core.data.files import dates, limits
+from dq_core.data.files.grid import Grid, matches
+from dq_core.data.files.numbers import GAP
+from dq_core.data.statements.headings import NAMES, SIZES, read_heading
+from dq_core.data.statements.layouts import Layout
 
-_ACCOUNT = (
-    r"(?i)account|konto|depot|broker|individual|joint|taxable|trust|pension|\d{4}\d+|[x*.-]\d{3,4}\b"
-    r"|\b(?:ira|roth|401\W?k|isa|sipp|tfsa|rrsp|hsa|pea)\b"
-)
+_BEFORE, _AFTER = r"(?:[a-z]{3} |[a-z]{0,2}\W{1,4})?", r"(?: ?(?:[a-z]{3}|kr|zł)\.?|\W{0,4})"
+_NUMBER = rf"{_BEFORE}\d[\d.,'’\s\pZ]*(?:e[-+]?\d+)?{_AFTER}"
 
 
-@dataclass(frozen=True, eq=False)
-class Listing:
-    """A table of assets, or of transactions if it `is_trades`. Its remarks hold if it is used."""
+@dataclass(frozen=True)
+class Line:
+    """A filled row, counted from 1. `shape` has a letter per cell: date, number, text or a dot."""
 
-    section: Section
-    rows: list[Row]
-    is_trades: bool
-    notes: list[str]
-    warnings: list[str]
+    number: int
+    cells: list[str]
+    shape: str
 
-    @cached_property
-    def sizes(self) -> dict[str, float]:
-        """What it holds of each asset, in shares if it says so."""
-        return _add_up([row for row in self.rows if row.kind == POSITION])
+    def having(self, shape: str) -> list[str]:
+        return [cell for cell, kind in zip(self.cells, self.shape, strict=True) if kind == shape]
+
+
+@dataclass(eq=False)
+class Column:
+    """Of the columns with one `role`, the lowest `rank` is read. A given role's is negative."""
+
+    position: int
+    heading: str
+    role: str
+    rank: int
+    currency: str  # as the heading states it
+    cells: list[str] = field(default_factory=list)  # those that are filled, in lines with a number
+    shape: str = ""  # that of most of them
+
+    def share(self, fits: Callable[[str], object]) -> float:
+        return sum(bool(fits(cell[:200])) for cell in self.cells) / max(len(self.cells), 1)
+
+
+class Table:
+    """A header and the lines below it. A title that `is_tag` starts each of them."""
+
+    def __init__(self, sheet: str, title: str, header: Line, is_tag: bool = False) -> None:
+        self.sheet, self.title, self.header, self.is_tag = sheet, title, header, is_tag
+        self.lines: list[Line] = []
+        self.columns = [Column(c, text, *read_heading(text)) for c, text in enumerate(header.cells)]
+        self.layout: Layout | None = None
+        self.is_trades, self.notes = False, list[str]()
+        # What must be asked before the table is read, and the likely roles of the columns in doubt.
+        self.doubt, self.guess = "", dict[Column, str]()
+        self.assign({})
 
     @property
-    def rank(self) -> tuple[bool, bool, bool, bool]:
-        """The likeliest table of positions ranks highest."""
-        roles, title = self.section.roles, self.section.tag or self.section.title
-        is_titled = bool(re.search(r"(?i)(?:open|long|short) positions", title))
-        has_symbols = bool(roles.keys() & {"ticker", "isin"})
-        return not self.is_trades, is_titled, has_symbols, bool(roles.keys() & {"value", "weight"})
+    def lists_assets(self) -> bool:
+        return bool(self.roles.keys() & NAMES and self.roles.keys() & SIZES)
+
+    @property
+    def label(self) -> str:
+        """The table as a message names it."""
+        place = f"{self.title[:50] or 'the table'} at line {self.header.number}"
+        return f"{place} of {self.sheet[:50]}" if self.sheet else place
+
+    def assign(self, roles: dict[Column, str]) -> None:
+        """Give columns these `roles`, ahead of any others that have them."""
+        for rank, (column, role) in enumerate(roles.items(), -len(roles)):
+            column.role, column.rank = role, rank
+        self.roles = {each.role: each for each in sorted(self.columns, key=lambda c: c.rank)[::-1]}
+
+    def having(self, *roles: str) -> list[Column]:
+        ranked = sorted(self.columns, key=lambda column: column.rank)
+        return [column for role in roles for column in ranked if column.role == role]
+
+    def cell(self, line: Line, role: str) -> str:
+        """What `line` holds for `role`, and nothing for a gap such as --. NA is a ticker."""
+        if role not in self.roles:
+            return ""
+        text, shape = (each[self.roles[role].position] for each in (line.cells, line.shape))
+        return text if shape != "." or (role in NAMES and text.isalpha()) else ""
 
 
-def sheets_to_read(listings: list[Listing]) -> list[str]:
-    """The first sheet of `listings` with positions, and any like it that is another account's."""
-    best = max(each.rank[::2] for each in listings)
-    likely = [each.section for each in listings if each.rank[::2] == best]
-    first = likely[0]
-    alike = [s for s in likely if s.roles.keys() == first.roles.keys() and "weight" not in s.roles]
-    accounts = [s.sheet for s in alike if re.search(_ACCOUNT, f"{s.sheet} {s.title}")]
-    return list(dict.fromkeys([first.sheet, *(accounts if first.sheet in accounts else [])]))
+def find_tables(grid: Grid, sheet: str) -> list[Table]:
+    """The tables of `grid`, which messages call `sheet`. Lines above them form one of their own."""
+    lines, title = _lines(grid), ""
+    tables = [Table(sheet, "", Line(1, [""] * grid.width, "." * grid.width))]
+    for line, after in zip(lines, [*lines[1:], None], strict=False):
+        if tables[-1].is_tag and line.cells[0] != tables[-1].title:
+            tables.append(Table(sheet, "", tables[0].header))
+        texts = line.having("t")
+        if after and _is_header(line, after, tables[-1]):
+            is_tag = after.cells[0] == line.cells[0] != ""
+            tables.append(Table(sheet, line.cells[0] if is_tag else title, line, is_tag))
+        elif len(texts) != 1 or "n" in line.shape or not (after and _heads_assets(after)):
+            tables[-1].lines.append(line)
+        title = " ".join(texts) if "n" not in line.shape and len(texts) <= 2 else ""
+    return [table for table in tables if table.lines]
 
 
-def counted(listings: list[Listing], notes: list[str]) -> list[Listing]:
-    """Those of `listings` that together list each position once. The others go into `notes`."""
-    main = max(listings, key=lambda each: (each.rank, len(each.sizes)))
-    kept = [each for each in listings if each.is_trades == main.is_trades]
-    if main.section.tag:  # such a file says which of its many tables are of one kind
-        kept = [
-            e for e in kept if e.section.tag == main.section.tag or (main.rank[1] and e.rank[1])
-        ]
-    for each in sorted(kept, key=lambda each: (each.rank, len(each.sizes))):
-        others = [other for other in kept if other is not each]
-        if others and not each.is_trades and _repeats(each, others, main):
-            kept.remove(each)
-    if rest := [each for each in listings if each not in kept]:
-        for is_trades, why in (
-            (True, "transactions, and not positions"),
-            (False, "no further positions"),
-        ):
-            if labels := [each.section.label for each in rest if each.is_trades == is_trades]:
-                notes.append(f"Left out as listing {why}: {list_names(labels, 12)}.")
-    return kept
+def _lines(grid: Grid) -> list[Line]:
+    rows = np.flatnonzero(grid.filled())
+    limits.check_limit(len(rows) * grid.width, limits.MOST_HOLDINGS_CELLS, "cells of holdings")
+    cells, width = grid.block(rows, np.arange(grid.width)), grid.width
+    kinds = [matches(cells, GAP), dates.are_written(cells), matches(cells, _NUMBER)]
+    shapes, texts = "".join(np.select(kinds, [".", "d", "n"], "t")), cells.to_pylist()
+    spans = (slice(n * width, (n + 1) * width) for n in range(len(rows)))
+    return [Line(int(row) + 1, texts[s], shapes[s]) for row, s in zip(rows, spans, strict=True)]
 
 
-def latest(rows: list[Row], warnings: list[str]) -> list[Row]:
-    """The last date's `rows`, if they list the positions on several. `warnings` then say so."""
-    roles = rows[0].section.roles
-    role = "as of" if "as of" in roles else "date"
-    held = [(row.text(role), row.asset) for row in rows if row.kind == POSITION]
-    days = Counter(day for day, _ in held)
-    assets = Counter(asset for _, asset in set(held))
-    # Purchases have dates too, but do not list nearly every asset on each of them.
-    is_history = min(days.values(), default=0) > 1 and sum(assets.values()) >= 0.75 * len(
-        days
-    ) * len(assets)
-    is_sized = (
-        role in roles
-        and roles[role][0].text.casefold() in ("date", "datum")
-        and roles.keys() & {"value", "weight"}
-    )
-    if len(days) < 2 or "" in days or not (role == "as of" or (is_history and is_sized)):
-        return rows
-    if max(assets.values()) == 1:
-        return rows
-    texts = pa.array(list(days), pa.large_string())
-    try:
-        lasts = {int(parse_dates(texts, None, lambda _: "A date", []).argmax())}
-    except AmbiguityError as error:
-        orders = error.choices
-        lasts = {int(parse_dates(texts, each, lambda _: "A date", []).argmax()) for each in orders}
-        if len(lasts) > 1:
-            raise DataError(f"{error.question} Keep only the latest date's rows.") from None
-    last = list(days)[lasts.pop()]
-    warnings.append(f"The file lists positions on {len(days):,} dates. Those of {last} were taken.")
-    return [row for row in rows if row.text(role) in ("", last) or row.kind == REMARK]
+def _heads_assets(line: Line) -> bool:
+    return Table("", "", line).lists_assets
 
 
-def _repeats(listing: Listing, others: list[Listing], main: Listing) -> bool:
-    """Whether a table only sums up the others, or shows their positions in another way."""
-    own, section = listing.sizes, listing.section
-    if not section.roles.keys() & {"ticker", "isin"} and main.rank[2]:
-        return True  # a breakdown by sector or class
-    together = _add_up([row for other in others for row in other.rows if row.kind == POSITION])
-    if not own or not own.keys() <= together.keys():
+def _is_header(line: Line, after: Line, table: Table) -> bool:
+    """Known headings make a header, and so do words above numbers where no row would stand."""
+    n_numbers = line.shape.count("n") + line.shape.count("d")
+    sizes = [column.position for role in SIZES if (column := table.roles.get(role))]
+    below = {line.shape[c] for c in sizes} if table.lists_assets else set()
+    if line.shape.count("t") < max(2, 3 * n_numbers) or "n" in below:
         return False
-    is_same = all(math.isclose(size, together[asset], rel_tol=1e-4) for asset, size in own.items())
-    if all(section.header.cells != other.section.header.cells for other in others):
-        is_account = re.search(_ACCOUNT, section.title) and listing.rank >= main.rank
-        return is_same or (listing is not main and not is_account)
-    words = r"(?i)\b(?:total|summary|consolidated|combined|top|largest)\b|^all\W+accounts"
-    is_summary = re.search(words, section.title) or re.search(words, section.sheet)
-    return is_same and bool(is_summary or (own.keys() == together.keys() and len(others) > 1))
-
-
-def _add_up(rows: list[Row]) -> dict[str, float]:
-    sizes: dict[str, float] = {}
-    for row in rows:
-        sizes[row.asset] = sizes.get(row.asset, 0) + row.numbers.get("quantity", row.size or 0)
-    return sizes
+    if _heads_assets(line):
+        return True
+    last = table.lines[-1] if table.lines else table.header
+    is_apart = line.number > last.number + 1 or "n" not in last.shape
+    if n_numbers or "n" not in after.shape or (table.is_tag and not below):
+        return False
+    if not below:
+        return is_apart or line.shape.count("t") >= last.shape.count("n")
+    goes_on = below == {"."} and any(after.shape[c] == "n" for c in sizes)
+    has_ticker = any(re.fullmatch(r"[A-Z0-9.-]{1,12}", table.cell(line, role)) for role in NAMES)
+    return ((below == {"t"} and len(sizes) > 1) or (is_apart and not goes_on)) and not has_ticker

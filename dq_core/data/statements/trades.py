@@ -1,164 +1,204 @@
-"""Lists of transactions, which give positions only if every purchase and sale can be netted."""
+"""Transactions give positions only if it is known what each does to the number of shares."""
 
 import re
-import unicodedata
+from collections import Counter
 from dataclasses import replace
+from functools import lru_cache
 
 from dq_core.checks import list_names
+from dq_core.data.files.fields import word
 from dq_core.data.files.grid import quoted
-from dq_core.data.statements.headings import Heading
-from dq_core.data.statements.rows import LEFT_OUT, POSITION, UNNAMED, Row
-from dq_core.data.statements.sections import Section
+from dq_core.data.statements.headings import MONEY, is_currency
+from dq_core.data.statements.layouts import entries
+from dq_core.data.statements.questions import HoldingsQuestion
+from dq_core.data.statements.rows import Kind, Row
 from dq_core.errors import DataError
 
-_BUYS = (
-    r"buy|bought|purchased?|reinvest\w*|drip|bot|bto|btc|cover|^b$|kauf|ankauf|sparplan|achat"
-    r"|compra|acquisto|koop|aankoop|k[öøj]+[pb]t?|transfer(?:red)? in|买入|買付?"
+# In lower case and without accents, as `fold` leaves them.
+_REINVESTED = r"reinvest\w*|drip|wiederanlage|herbeleg\w+"
+_WORDS = {
+    "buy": r"buy|bought|purchased?|bot|bto|btc|cover|^b$|transfer(?:red)? in|savings? plan|sparplan"
+    r"|(?:wertpapier|an)?kauf|achat|compra|acquisto|(?:aan)?koop|kj?[oø][pb]t?|osto|kupno"
+    rf"|(?:证券)?买入|買付?|{_REINVESTED}",
+    "sell": r"sell|sold|sale|sld|sto|stc|redemption|^s$|transfer(?:red)? out|(?:wertpapier)?verkauf"
+    r"|vente|venta|venda|vendita|verkoop|sal[jgt]|solgt|myynti|sprzedaz|(?:证券)?卖出|売[却付]?",
+    # These move money and no shares, though some state the number of shares that was held.
+    "ignore": r"(?<!stock )(?<!scrip )(?:div(?:idend\w*)?|distribution)|cdiv|interest|fees?|tax"
+    r"|withholding|ausschuttung|zinsen|coupon|cap(?:ital)? gains?|utdelning|utbytte|udbytte|osinko",
+}
+_FILLERS = (
+    r"you|market|limit|stop|order|trade|fill|shares?|stock|to|of|on|at|open|close|short|long|term"
+    r"|cash|non|qual|qualified|ordinary|special|foreign|received|paid|ausfuhrung|comptant"
 )
-_SELLS = (
-    r"sell|sold|sale|sld|sto|stc|redemption|^s$|verkauf|vente|venta|venda|vendita|verkoop"
-    r"|s[äa]l[jgt]|transfer(?:red)? out|卖出|売却?"
+_PATTERNS = {effect: re.compile(rf"\b(?:{words})\b") for effect, words in _WORDS.items()}
+_KNOWN = re.compile(rf"\b(?:{'|'.join(_WORDS.values())}|{_FILLERS})\b")
+# The states of an order that did not take place, and of one that did.
+_VOID = re.compile(
+    r"cancel\w*|revocato|rejected|expired|failed|storn\w+|annul\w+|geannuleerd|makuler\w+"
 )
-# These move money and no shares, though some state the number of shares that was held.
-_INCOME = (
-    r"(?<!stock )(?<!scrip )div(?:idend\w*|idendo)?|cdiv|interest|fees?|tax|withholding"
-    r"|distribution|aussch[üu]ttung|zinsen|coupon|cap(?:ital)? gains?"
+_DONE = re.compile(
+    r"|(?:fully )?(?:filled|executed)|completed?|settled|confirmed|done|ausgefuhrt"
+    r"|eseguito|ejecutada|execute|uitgevoerd"
 )
-_REMEDY = "Export the positions instead."
+# A dividend or a fee per share is less than this part of a share's price.
+_INCOME_PART = 0.2
 
 
-def find_actions(section: Section) -> Heading | None:
-    """The column of `section` that says what each row did, if it lists transactions."""
-    lines = [line for line in section.lines if "n" in line.shape]
-    headed = section.roles.get("action", [])
-    is_dated = "date" in section.roles or any("d" in line.shape for line in lines)
-    names = {section.column(role) for role in ("ticker", "isin", "sector", "class")}
-    others = [
-        Heading(c, text, "action", 0, "")
-        for c, text in enumerate(section.header.cells)
-        if is_dated
-        and c not in names
-        and not re.search(r"(?i)rating|recommend|signal|reinvest", text)
-    ]
-    for each in [*headed, *others]:
-        cells = [line.cells[each.position] for line in lines]
-        signs = [_sign(cell) for cell in cells if each in headed or len(cell) > 1]
-        n_known, n_traded = len(signs) - signs.count(None), signs.count(1) + signs.count(-1)
-        if any(cell.casefold() == "hold" for cell in cells):  # advice, and no record
-            continue
-        if each in headed and (n_traded or (is_dated and n_known == len(cells) > 0)):
-            return each
-        if n_traded > 1 and n_known > len(cells) / 2:
-            return each
-    return None
+def net(
+    rows: list[Row], answered: dict[str, str], notes: list[str], warnings: list[str]
+) -> list[Row]:
+    """A row per position that `rows` leave, given the `answered` actions.
 
-
-def is_trades(section: Section, rows: list[Row]) -> bool:
-    """Whether `section`, with these `rows`, lists transactions."""
-    if find_actions(section):
-        return True
-    is_dated = "date" in section.roles or any("d" in line.shape for line in section.lines)
-    if not is_dated or "weight" in section.roles:
-        return False
-    if section.is_titled_as_trades or (
-        "proceeds" in section.roles and "value" not in section.roles
-    ):
-        return True
-    # Amounts on several dates are what was paid then, and not what is held now.
-    is_cost = "value" in section.roles and section.roles["value"][0].role == "amount"
-    if (
-        is_cost
-        and "quantity" in section.roles
-        and len({row.text("date") for row in rows} - {""}) > 1
-    ):
-        return True
-    counts = [(row.asset, row.numbers.get("quantity", 0)) for row in rows if row.kind == POSITION]
-    has_both = {a for a, n in counts if n > 0} & {a for a, n in counts if n < 0}
-    # Money goes out as shares come in.
-    is_paid = [
-        row.numbers["quantity"] * row.numbers[role] < 0
-        for row in rows
-        for role in ("value", "amount")
-        if row.numbers.get("quantity") and row.numbers.get(role)
-    ]
-    return "date" in section.roles and (bool(has_both) or (bool(is_paid) and all(is_paid)))
-
-
-def net(rows: list[Row], notes: list[str], warnings: list[str]) -> list[Row]:
-    """A row per position that the transactions in `rows` leave, with `notes` and `warnings`."""
-    if not any("quantity" in row.numbers for row in rows):
-        raise DataError(f"This is a list of transactions, with no numbers of shares. {_REMEDY}")
-    actions = {id(s): find_actions(s) for s in {id(r.section): r.section for r in rows}.values()}
+    What was done goes to `notes` and `warnings`.
+    """
+    rows = [row for row in rows if row.is_held]
+    if not any("quantity" in row.table.roles for row in rows):
+        raise refusal("with no numbers of shares")
     held: dict[tuple[str, str], Row] = {}
-    n_trades, n_others, shorted = 0, 0, set()
-    for row in (row for row in rows if row.kind in (POSITION, *LEFT_OUT)):
-        column = actions[id(row.section)]
-        action = row.line.cells[column.position] if column else ""
-        if not (count := _moved(row, action)):
-            n_others += 1
+    n_trades, shorted = 0, set()
+    for row, effect in zip(rows, _effects(rows, answered), strict=True):
+        count = row.numbers.get("quantity", 0.0)
+        if effect == "ignore" or not count:
             continue
         n_trades += 1
-        if re.search(r"(?i)\bshort\b|to open", action):
+        if re.search(r"\b(?:short|to open|sto)\b", _fold(_action(row))):
             shorted.add(row.label)
         position = held.setdefault((row.label, row.kind), replace(row, numbers={"quantity": 0.0}))
-        position.numbers["quantity"] = round(position.numbers["quantity"] + count, 8)
-        if "price" in row.numbers and re.search(
-            r"(?i)current|last|market", row.section.roles["price"][0].text
-        ):
+        change = {"buy": abs(count), "sell": -abs(count), "signed": count}[effect]
+        position.numbers["quantity"] = round(position.numbers["quantity"] + change, 8)
+        if "price" in row.numbers and re.search(r"(?i)current|last", row.heading("price")):
             position.numbers["price"] = row.numbers["price"]
-    oversold = [
-        name
-        for (name, _), row in held.items()
-        if row.numbers["quantity"] < 0 and row.kind == POSITION and name not in shorted
-    ]
-    if oversold:
-        raise DataError(
-            f"This is a list of transactions, which sells more {list_names(oversold)} than it "
-            f"buys, so it does not reach back to the first purchase. {_REMEDY}"
+    counts = {
+        row.label: row.numbers["quantity"] for row in held.values() if row.kind == Kind.POSITION
+    }
+    if oversold := [name for name, count in counts.items() if count < 0 and name not in shorted]:
+        raise refusal(
+            f"which sells more {list_names(oversold)} than it buys, so it does not reach back to "
+            "the first purchase"
         )
-    remaining = [row for row in held.values() if row.numbers["quantity"]]
-    if not any(row.kind == POSITION for row in remaining):
-        raise DataError(f"This is a list of transactions, which leaves nothing held. {_REMEDY}")
+    if not any(counts.values()):
+        raise refusal("which leaves nothing held")
     warnings.append(
         f"This is a list of transactions, and its {n_trades:,} purchases and sales were netted. "
         "That gives the positions only if it reaches back to the first purchase, with no split "
         "since."
     )
-    if n_others:
+    if n_others := len(rows) - n_trades:
         notes.append(f"Rows that move no shares, such as dividends, were left out: {n_others:,}.")
-    if closed := [name for (name, _), row in held.items() if not row.numbers["quantity"]]:
+    if closed := [name for name, count in counts.items() if not count]:
         notes.append(f"Sold in full: {list_names(closed, 12)}.")
-    return remaining
+    return [row for row in held.values() if row.numbers["quantity"]]
 
 
-def _moved(row: Row, action: str) -> float:
-    """The shares that a row adds."""
-    count, sign = row.numbers.get("quantity", 0.0), _sign(action)
-    if re.search(r"(?i)cancel|reject|expired|fail|storn", row.text("status")):
-        return 0.0
-    is_slip = sign in (1, -1) and row.text("quantity") and "quantity" not in row.numbers
-    is_split = re.search(r"(?i)split", action) and sign is None
-    is_unknown = (
-        count and action and sign is None and not re.fullmatch(r"(?i)trade|order|fill", action)
-    )
-    if row.kind == POSITION and (is_slip or is_split or is_unknown):
-        raise DataError(
-            f"This is a list of transactions, and line {row.line.number + 1} ({row.label}, "
-            f"{quoted(action)}) does not show how many shares were bought or sold. {_REMEDY}"
+@lru_cache(4096)
+def _fold(text: str) -> str:
+    """The words of `text`, without case or accents."""
+    return " ".join(filter(None, map(word, re.split(r"[\W_]+", text[:200]))))
+
+
+def effects_in(action: str) -> set[str]:
+    """The effects that the words of `action` speak of. A reinvested dividend is a purchase."""
+    found = {effect for effect, pattern in _PATTERNS.items() if pattern.search(_fold(action))}
+    return found - {"ignore"} if re.search(_REINVESTED, _fold(action)) else found
+
+
+def refusal(cause: str) -> DataError:
+    """The error for transactions that give no positions, for that `cause`."""
+    return DataError(f"This is a list of transactions, {cause}. Export the positions instead.")
+
+
+def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
+    """What each row does to its position. If that is not known for all, it is a question."""
+    layout = rows[0].table.layout
+    given = entries(layout.actions if layout else "") | answered
+    given = {_fold(action): effect for action, effect in given.items()}
+    is_money_signed = any(row.first(*MONEY) < 0 < row.numbers.get("quantity", 0) for row in rows)
+    effects, unknown = [], dict[str, list[Row]]()
+    for row in rows:
+        action, count = _action(row), row.numbers.get("quantity")
+        effect = given.get(_fold(action)) or given.get(_fold(row.text("action")) or "blank")
+        effect = effect or _known_effect(row, action, is_money_signed)
+        if state := _state(row):
+            action = f"{action} ({state[:20]})"
+            effect = "ignore" if _VOID.fullmatch(_fold(state)) else given.get(_fold(action))
+        if row.kind == Kind.POSITION and effect != "ignore" and count is None:
+            if row.text("quantity"):
+                raise row.unreadable("quantity")
+            if "split" in _fold(action) or _fold(action) in ("buy", "sell"):
+                raise refusal(f"and line {row.line.number} does not say how many shares it moves")
+        if row.kind == Kind.POSITION and count and not effect:
+            unknown.setdefault(action, []).append(row)
+        is_cash = row.kind == Kind.UNNAMED and effect not in ("buy", "sell")
+        effects.append("ignore" if is_cash or not effect else effect)
+    if unknown:
+        first = next(iter(unknown.values()))[0]
+        question = (
+            f"This is a list of transactions, and line {first.line.number} is the first with an "
+            f"unknown action: {list_names(map(quoted, unknown), 5)}. Does each buy, sell, count "
+            "with its own sign (signed), or move no shares (ignore)?"
         )
-    if row.kind == UNNAMED and sign not in (1, -1):
-        return 0.0
-    return count if sign is None else sign * abs(count)
+        raise HoldingsQuestion(question, "actions", _guesses(unknown, rows), first.table)
+    return effects
 
 
-def _sign(action: str) -> int | None:
-    """1 for a purchase, -1 for a sale and 0 for income. The first telling word decides."""
-    action = unicodedata.normalize("NFKC", action).strip(". ")
-    found = {
-        sign: match.start()
-        for sign, words in ((1, _BUYS), (-1, _SELLS), (0, _INCOME))
-        if (match := re.search(rf"(?i)\b(?:{words})\b", action.replace("_", " ")))
+def _action(row: Row) -> str:
+    """The row's action, without the security, numbers and codes that it may name."""
+    cells = (row.line.cells[each.position] for each in row.table.having("action"))
+    if not (text := next(filter(word, cells), "")[:200]):
+        return (
+            "(blank)"
+            if "action" in row.table.roles
+            else "Trade"
+            if row.first(*MONEY) <= 0
+            else "Money in"
+        )
+    words = (text.replace(row.name, " ") if len(row.name) > 5 else text).split()
+    own = [w for w in words if w.strip("()") != row.text("ticker") and not is_currency(w)]
+    return (" ".join(w for w in own if _fold(w) and not re.search(r"\d", w)) or text)[:60].strip()
+
+
+def _state(row: Row) -> str:
+    """Why the row's order may not have taken place. A count of filled shares needs no such word."""
+    if re.search("(?i)fill|execut|cumul", row.heading("quantity")):
+        return ""
+    texts = [text for text in row.line.having("t") if text not in (row.name, row.text("action"))]
+    state = next((text for text in texts if _VOID.fullmatch(_fold(text))), row.text("status"))
+    return "" if _DONE.fullmatch(_fold(state)) else state
+
+
+def _known_effect(row: Row, action: str, is_money_signed: bool) -> str | None:
+    """The effect that all words agree on, or that one word and the flow of money do."""
+    count, money, effects = row.numbers.get("quantity", 0.0), row.first(*MONEY), effects_in(action)
+    # No other word may turn the meaning, as Cancel does that of Buy.
+    is_plain = not _KNOWN.sub("", _fold(action)).strip() or "action" not in row.table.roles
+    if is_plain and not effects:  # a mere Trade goes by its sign, unless only the money has one
+        return None if is_money_signed and count > 0 < money else "signed"
+    if len(effects) != 1 or _VOID.search(_fold(action)):
+        return None
+    effect = effects.pop()
+    is_paid = is_money_signed and (money < 0 if effect == "buy" else money > 0)
+    is_dividend = effect == "ignore" and re.match(r"dividend\w* (?!in |en )", _fold(action))
+    return (
+        effect
+        if (is_plain or is_paid or is_dividend) and (count >= 0 or effect == "sell")
+        else None
+    )
+
+
+def _guesses(unknown: dict[str, list[Row]], rows: list[Row]) -> dict[str, str]:
+    """The likeliest effect of each `unknown` action among `rows`."""
+    prices = {
+        r: abs(r.first("price") or r.first(*MONEY) / (r.first("quantity") or 1)) for r in rows
     }
-    if re.search(r"(?i)\breinvest|\bdrip\b", action):
-        return 1
-    return min(found, key=found.__getitem__) if found else None
+    dearest = {row.asset: prices[row] for row in sorted(rows, key=prices.__getitem__)}
+    commonest = Counter(map(_action, rows)).most_common(1)[0][0]
+    guesses = {}
+    for action, (row, *_) in unknown.items():
+        if row.first("quantity") < 0 or "split" in _fold(action):
+            guesses[action] = "signed"
+        elif prices[row] < _INCOME_PART * dearest[row.asset] or action != _action(row):
+            guesses[action] = "ignore"
+        else:
+            is_buy = row.first(*MONEY) < 0 or action == commonest
+            guesses[action] = max(effects_in(action), default="buy" if is_buy else "sell")
+    return guesses

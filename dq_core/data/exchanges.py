@@ -1,0 +1,115 @@
+"""The exchanges that statements name, and Yahoo's symbol for a ticker on one of them."""
+
+import re
+from typing import NamedTuple
+
+from dq_core.data.files.fields import word
+from dq_core.data.yahoo.tickers import is_isin
+
+
+class Market(NamedTuple):
+    """`names` is a pattern for its names and codes, and `country` one for its country's."""
+
+    suffix: str
+    currency: str
+    country: str
+    names: str
+
+
+# The first that fits counts. America comes last, as Nasdaq and NYSE lend their names to others.
+MARKETS = (
+    Market(".L", "GBP", "gb|uk|unitedkingdom", "london|^(?:xlon|lse|lseetf|lon)$"),
+    Market(".DE", "EUR", "de|germany|deutschland", "xetra|tradegate|^(?:xetr?|etr|ibis2?)$"),
+    Market(".F", "EUR", "de", "frankfurt|deutscheboe?rse|^(?:xfra|fra|fwb2?)$"),
+    Market(".PA", "EUR", "fr|france|frankreich", "paris|^(?:xpar|epa|sbf)$"),
+    Market(".AS", "EUR", "nl|netherlands|niederlande", "amsterdam|^(?:xams|ams|eam|aeb)$"),
+    Market(".BR", "EUR", "be|belgium|belgien", "brussel|bruxelles|^(?:xbru|ebr)$"),
+    Market(".LS", "EUR", "pt|portugal", "lisbo|^xlis$"),
+    Market(".MI", "EUR", "it|italy|italien", "italiana|milan|^(?:xmil|mta|mil|bit|bvme)$"),
+    Market(".MC", "EUR", "es|spain|spanien", "madrid|^bme|^(?:xmad|bm)$"),
+    Market(".IR", "EUR", "ie|ireland|irland", "irish|dublin|^xdub$"),
+    Market(".VI", "EUR", "at|austria|osterreich", "wien|vienna|^xwbo$"),
+    Market(".HE", "EUR", "fi|finland|finnland", "helsinki|^xhel$"),
+    Market(".AT", "EUR", "gr|greece", "athens|^xath$"),
+    Market(".SW", "CHF", "ch|switzerland|schweiz", "swiss|^(?:xswx|xvtx|six|swx|ebs)$"),
+    Market(".CO", "DKK", "dk|denmark", "copenhagen|^(?:xcse|cph)$"),
+    Market(".ST", "SEK", "se|sweden", "stockholm|omxnordic$|^(?:xsto|sto|sfb)$"),
+    Market(".OL", "NOK", "no|norway", "oslo|^xosl$"),
+    Market(".WA", "PLN", "pl|poland", "warsaw|^(?:xwar|gpw|wse)$"),
+    Market(".IS", "TRY", "tr|turkey", "istanbul|^xist$"),
+    Market(".TA", "ILS", "il|israel", "telaviv|^(?:xtae|tase)$"),
+    Market(".SR", "SAR", "sa|saudiarabia", "saudi|^xsau$"),
+    Market(".JO", "ZAR", "za|southafrica", "johannesburg|^x?jse$"),
+    Market(".TO", "CAD", "ca|canada", "toronto|^(?:xtse|tsx)$"),
+    Market(".V", "CAD", "ca", "venture|^(?:xtsx|tsxv)$"),
+    Market(".NE", "CAD", "ca", "cboecanada|^neo"),
+    Market(".MX", "MXN", "mx|mexico", "mexicana|^(?:xmex|bmv)$"),
+    Market(".SA", "BRL", "br|brazil", "bovespa|^(?:xbsp|bvmf|b3)$"),
+    Market(".T", "JPY", "jp|japan", "tokyo|^(?:xtks|tyo|tsej)$"),
+    Market(".HK", "HKD", "hk|hongkong", "hongkong|^(?:xhkg|hkex|sehk)$"),
+    Market(".SS", "CNY", "-", "shanghai|^xshg$"),
+    Market(".SZ", "CNY", "-", "shenzhen|^xshe$"),
+    Market(".KS", "KRW", "kr|korea.*", "koreaexchange(?!kosdaq)|kospi|^(?:xkrx|krx)$"),
+    Market(".KQ", "KRW", "kr", "kosdaq"),
+    Market(".TW", "TWD", "tw|taiwan", "taiwan|^(?:xtai|twse)$"),
+    Market(".NS", "INR", "in|india", "ofindia|^x?nse$"),
+    Market(".BO", "INR", "in", "bombay|^(?:xbom|bse|bseltd)$"),
+    Market(".SI", "SGD", "sg|singapore", "singapore|^(?:xses|sgx)$"),
+    Market(".AX", "AUD", "au|australia", "^x?asx|australia"),
+    Market(".NZ", "NZD", "nz|newzealand", "newzealand|^(?:xnze|nzx)$"),
+    US := Market(
+        "",
+        "USD",
+        "usa?|unitedstates.*|vereinigtestaaten",
+        "^(?:nasdaq|nyse|newyork|cboe|otc)(?!.*(?:omx|euronext|europe))"
+        "|^(?:xnas|xngs|xnys|xase|arcx|arca|amex|bats|ndq|nsy|nms|nyq|pink|usa?)$",
+    ),
+)
+# Several main markets quote in these, so the currency alone names none.
+_SHARED = ("EUR", "CNY")
+
+
+def find_listing(
+    ticker: str, isin: str, exchange: str, currency: str, country: str, trusts_currency: bool
+) -> str | None:
+    """What to ask Yahoo for instead of `ticker`, by what a file says of the security.
+
+    That is its symbol on the `exchange`, or its `isin`, or its symbol on the one market with that
+    `currency` and `country`, if the file `trusts_currency` to be the listing's. It is "" if they
+    only show a listing abroad, and None if the ticker will do.
+
+    >>> find_listing("BT.A", "", "London Stock Exchange", "GBP", "", False)
+    'BT-A.L'
+    >>> find_listing("SAN", "", "", "EUR", "France", True)
+    'SAN.PA'
+    """
+    if is_isin(ticker) or has_suffix(ticker):
+        return None
+    if not re.fullmatch(r"[\w.&*/-]{1,12}(?: [A-Z]{1,3})?", ticker):
+        return isin or None
+    place, nation = word(exchange.replace("(", " ")), word(country)
+    market = next((each for each in MARKETS if re.search(each.names, place)), None)
+    if not market and isin:
+        return None if isin.startswith("US") and currency in ("", "USD") else isin
+    fitting = [
+        each
+        for each in MARKETS
+        if each.currency == currency
+        and (currency not in _SHARED or re.fullmatch(each.country, nation))
+    ]
+    if market := market or (fitting[0] if fitting and trusts_currency else None):
+        return None if market is US else _symbol_on(market, ticker)
+    is_abroad = currency not in ("", "USD") or (nation and not re.fullmatch(US.country, nation))
+    return "" if is_abroad else None
+
+
+def has_suffix(ticker: str) -> bool:
+    """Whether `ticker` ends in Yahoo's code for an exchange."""
+    return ticker.upper().endswith(tuple(each.suffix for each in MARKETS if each.suffix))
+
+
+def _symbol_on(market: Market, ticker: str) -> str:
+    bare = re.sub(r"[ ./]+", "-", ticker.upper().rstrip("./*"))
+    if bare.isdigit() and market.suffix == ".HK":
+        bare = bare.lstrip("0").zfill(4)
+    return bare + market.suffix

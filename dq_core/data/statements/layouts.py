@@ -1,0 +1,129 @@
+"""The exports that are known by their headings. docs/files.md says how to add one."""
+
+from dataclasses import dataclass
+
+from dq_core.data.files.choices import split_entries
+from dq_core.data.files.fields import word
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` and `actions` are written like a user's answers. A bar sets spellings apart.
+
+    A header with all of `columns` has this layout, and its other columns go by their headings.
+    Only transactions have `actions`, which add to the common words. `parts` is a pattern with a
+    group per role, for the column that holds several things.
+    """
+
+    name: str
+    columns: str
+    actions: str = ""
+    parts: str = ""
+    has_both_decimals: bool = False  # either mark sets off decimals, and none thousands
+    names_listings: bool = False  # a ticker abroad is named with its exchange, as in ALV.DE
+
+
+LAYOUTS = (
+    Layout(
+        "Avanza transactions",
+        "Typ av transaktion=action, Värdepapper/beskrivning=name, ISIN=isin, Antal=quantity",
+        "Köp=buy, Sälj=sell, Övrigt=signed, Utdelning=ignore, Utländsk källskatt=ignore",
+    ),
+    Layout(
+        "DEGIRO account",
+        "Product|Produkt=name, ISIN=isin, Omschrijving|Description|Beschreibung=parts, "
+        "FX=ignore, Saldo|Balance=ignore, Order Id=ignore",
+        "Koop=buy, Verkoop=sell",
+        parts=r"^(?P<action>\D*?) (?P<quantity>\d[\d.,]*) .*@",
+    ),
+    Layout("DEGIRO portfolio", "Product=name, Symbol/ISIN=ticker, Amount=quantity, Closing=price"),
+    Layout(
+        "E*TRADE positions", "Symbol=ticker, Last Price $=price, Quantity=quantity, Value $=value"
+    ),
+    Layout(
+        "eToro activity",
+        "Type=action, Details=parts, Units=quantity, Position ID=ignore, Balance=ignore",
+        "Open Position=buy, Position closed=sell",
+        parts=r"^(?P<ticker>[^/]+)/(?P<currency>\w+)$",
+    ),
+    Layout(
+        "Fidelity positions",
+        "Symbol=ticker, Current Value=value, Percent Of Account=part, Type=ignore",
+    ),
+    Layout(
+        "Fidelity statement",
+        "Symbol/CUSIP=ticker, Quantity=quantity, Beginning Value=ignore, Ending Value=value",
+    ),
+    Layout(
+        "Freetrade activity",
+        "Title=name, Buy / Sell=action, Type=action, Ticker=ticker, Stamp Duty=ignore",
+        "BUY=buy, SELL=sell, DIVIDEND=ignore, PROPERTY=ignore, FREESHARE_ORDER=buy",
+    ),
+    Layout(
+        "Interactive Brokers statement",
+        "Open Positions=ignore, DataDiscriminator=ignore, Symbol=ticker, Value=value, Code=ignore",
+    ),
+    Layout(
+        "iShares fund",
+        "Ticker|Issuer Ticker|Emittententicker=ticker, Asset Class|Anlageklasse=class, "
+        "Weight (%)|Gewichtung (%)=weight, Notional Value|Nominalwert=ignore",
+        names_listings=True,
+    ),
+    Layout(
+        "Robinhood activity",
+        "Activity Date=date, Instrument=ticker, Trans Code=action, Quantity=quantity",
+        "Buy=buy, Sell=sell, SPL=buy, CDIV=ignore",
+    ),
+    Layout(
+        "Robinhood orders",
+        "symbol=ticker, side=action, cumulative_quantity=quantity, quantity=ignore, state=ignore",
+        "buy=buy, sell=sell",
+    ),
+    Layout(
+        "Schwab positions",
+        "Symbol=ticker, Market Value|Mkt Val=value, % Of Account|% of Acct=part, "
+        "Security Type|Asset Type=class",
+    ),
+    Layout("SPDR fund", "Ticker=ticker, Identifier=isin, Weight=weight, Shares Held=quantity"),
+    Layout(
+        "Trade Republic transactions",
+        "Transactietype=action, Waarde (netto)=paid, Opmerking=name, ISIN=isin, Aantal=quantity",
+        "Aankoop=buy, Verkoop=sell",
+        has_both_decimals=True,
+    ),
+    Layout("Vanguard positions", "Investment Name=name, Symbol=ticker, Total Value=value"),
+    Layout(
+        "Wealthsimple holdings",
+        "Symbol=ticker, MIC=exchange, Position Direction=action, Market Value=value, "
+        "Market Value Currency=currency, Market Price Currency=quoted in",
+    ),
+    Layout(
+        "Yahoo portfolio",
+        "Symbol=ticker, Current Price=price, Trade Date=date, Transaction Type=action",
+        "BUY=buy, SELL=sell, SHORT=sell, (blank)=signed",
+    ),
+    Layout(
+        "Zerodha holdings",
+        "Symbol=ticker, ISIN=isin, Quantity Available=quantity, Previous Closing Price=price",
+    ),
+)
+
+
+def find_layout(header: list[str]) -> tuple[Layout | None, dict[int, str]]:
+    """The layout that has this `header`, and the roles that it declares by position."""
+    positions = {word(text): c for c, text in enumerate(header)}
+    for layout in LAYOUTS:
+        roles = {
+            next(
+                (positions[w] for w in map(word, spellings.split("|")) if w in positions), -1
+            ): role
+            for spellings, role in entries(layout.columns).items()
+        }
+        if -1 not in roles:
+            return layout, roles
+    return None, {}
+
+
+def entries(text: str) -> dict[str, str]:
+    """The meaning of each word in the `text` of a declaration or an answer: "word=meaning, …"."""
+    return dict(entry.rpartition("=")[::2] for entry in split_entries(text))

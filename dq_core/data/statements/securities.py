@@ -1,0 +1,75 @@
+"""A holding is more than its ticker: which rows are one security, and where it is listed."""
+
+import re
+import unicodedata
+from collections import defaultdict
+
+from dq_core.checks import list_names
+from dq_core.data.currencies import major_unit
+from dq_core.data.exchanges import find_listing, has_suffix
+from dq_core.data.statements.headings import is_currency
+from dq_core.data.statements.rows import Kind, Row
+from dq_core.data.yahoo.tickers import is_isin
+from dq_core.names import loose_name
+
+
+def name_securities(rows: list[Row], notes: list[str]) -> dict[str, str]:
+    """Give each security among `rows` a name of its own, and return `Holdings.listings`.
+
+    `notes` say which were kept apart, and which listings were taken.
+    """
+    by_ticker = defaultdict[str, list[Row]](list)
+    for row in (row for row in rows if row.kind == Kind.POSITION):
+        row.asset = unicodedata.normalize("NFKC", row.asset)
+        by_ticker[loose_name(row.asset.rstrip("."))].append(row)
+    # One currency throughout may be the account's, and then says nothing of the listings.
+    is_varied = len({row.currency for each in by_ticker.values() for row in each} - {""}) > 1
+    listings, shared = dict[str, str](), []
+    for same_ticker in by_ticker.values():
+        found = {row: _listing(row, is_varied) for row in same_ticker}
+        groups = _keep_apart(found)
+        symbols = [found[group[0]] for group in groups]
+        for group, symbol in zip(groups, symbols, strict=True):
+            first, name = group[0], group[0].asset
+            if len(groups) > 1 and (symbol == "" or symbols.count(symbol) > 1):
+                name = _isin(first) or f"{name} ({first.name[:30] or first.currency})"
+            elif len(groups) > 1 or (first.table.layout and first.table.layout.names_listings):
+                name = symbol if symbol and (has_suffix(symbol) or len(groups) > 1) else name
+            listings |= {} if symbol is None or is_isin(name) else {name: symbol}
+            shared += [name] * (len(groups) > 1)
+            for row in group:
+                row.asset = name
+    if shared:
+        notes.append(f"Securities with one ticker were kept apart: {list_names(shared, 12)}.")
+    if pairs := [f"{each} for {name}" for name, each in listings.items() if each not in ("", name)]:
+        notes.append(f"These listings were taken: {list_names(pairs, 12)}.")
+    return listings
+
+
+def _keep_apart(listings: dict[Row, str | None]) -> list[list[Row]]:
+    """The rows of one ticker by security: by their ISINs, or else by listing, or else by name."""
+    rows, marks = list(listings), list(map(_isin, listings))
+    if not any(marks) and not rows[0].table.is_trades:  # trades name the venue of the day
+        marks = [f"{listings[row]}" for row in rows]
+        if len(set(marks)) == 1 and all("weight" in row.numbers for row in rows):
+            marks = [re.split(r"\W", row.name.upper())[0] for row in rows]  # a fund lists each once
+    groups, fullest = defaultdict[str, list[Row]](list), max(marks)
+    for row, mark in zip(rows, marks, strict=True):
+        groups[mark or fullest].append(row)
+    return list(groups.values())
+
+
+def _isin(row: Row) -> str:
+    return next(filter(is_isin, (row.line.cells[c.position] for c in row.table.having("isin"))), "")
+
+
+def _listing(row: Row, is_varied: bool) -> str | None:
+    if row.asset == row.text("isin"):  # a number such as a CUSIP, and no ticker
+        return None if is_isin(row.asset) else _isin(row) or None
+    unit = row.text("quoted in") or row.currency
+    currency = major_unit(unit)[0] if is_currency(unit) else ""
+    is_listings = is_varied or bool(row.text("quoted in")) or currency != unit
+    place, country = row.text("exchange"), row.text("country")
+    symbol = find_listing(row.asset, _isin(row), place, currency, country, is_listings)
+    is_class = re.fullmatch("[A-Z]{2,3}B", row.asset) and re.search(r"(?i) cl(?:ass)? B$", row.name)
+    return f"{row.asset[:-1]}-B" if symbol is None and is_class else symbol
