@@ -9,11 +9,12 @@ import pandas as pd
 import streamlit as st
 
 import dq_core as dq
-from dq_app.dashboard import settings, show, url_state
+from dq_app.dashboard import holdings_question, settings, show, url_state
 from dq_app.dashboard.mirrors import mirror
 from dq_core.checks import list_names
-from dq_core.data.holdings import read_with_sheets, yahoo_symbols
-from dq_core.data.matching import match_names
+from dq_core.data.holdings import read_with_sheets
+from dq_core.data.statements.questions import HoldingsQuestion, Options
+from dq_core.names import match_names
 from dq_core.presentation.formatted import Table
 
 _KEY = "holdings file"
@@ -32,9 +33,7 @@ class Statement:
     """
 
     file: dq.NamedBytes | None
-    decimal: str | None = None
-    chosen_sheets: list[str] = field(default_factory=list)
-    unit: str | None = None
+    options: Options = field(default_factory=Options)
     sheets: dict[str, bool] = field(default_factory=dict)
     whole: dq.Holdings | None = None
     priced: dq.Holdings | None = None
@@ -50,8 +49,11 @@ def current() -> Statement | None:
 
 
 def take(file: dq.NamedBytes) -> None:
-    """Read `file`. If it is refused, the earlier holdings stay."""
-    st.session_state[_KEY] = _read(Statement(file))
+    """Read `file`, with any answers to one like it. If it is refused, the earlier holdings stay."""
+    earlier = (statement := current()) and (statement.whole or statement.priced)
+    st.session_state[_KEY] = _read(
+        Statement(file, Options(kept=earlier.answers if earlier else {}))
+    )
 
 
 def keep_remarks(holdings: dq.Holdings | None) -> None:
@@ -93,7 +95,7 @@ def before_loading() -> None:
     if statement.whole is None:
         raise WaitingError
     if settings.SOURCE.get() == "yahoo" and statement.matched_to != "yahoo":
-        if not (symbols := yahoo_symbols(statement.whole.sizes)):
+        if not (symbols := statement.whole.symbols()):
             statement.unpriced = statement.whole.unpriced(dq.PriceData(pd.DataFrame()))
             raise WaitingError
         settings.choose_assets(symbols)
@@ -122,7 +124,10 @@ def match(loaded: dq.PriceData) -> None:
         show.notes(statement.priced.warnings, st.warning)
     if statement.file and source == "sample":
         with st.container(horizontal=True, vertical_alignment="center"):
-            ending = f"{statement.file.name} is measured on the sample's prices, which end in 2022."
+            year = loaded.prices.index[-1].year
+            ending = (
+                f"{statement.file.name} is measured on the sample's prices, which end in {year}."
+            )
             st.caption(show.plain(ending), width="content")
             offer_yahoo("tertiary")
 
@@ -132,6 +137,11 @@ def ask() -> None:
     if not (statement := current()) or not statement.file:
         return
     name, source = statement.file.name, settings.SOURCE.get()
+    if isinstance(statement.doubt, HoldingsQuestion):
+        holdings_question.draw(
+            statement.doubt, lambda answers: _answer(statement, answers), discard
+        )
+        return
     if statement.doubt or not statement.whole:
         st.warning(show.plain(f"{statement.doubt and statement.doubt.question} Which is it?"))
         with st.container(horizontal=True):
@@ -190,13 +200,16 @@ def draw_choices() -> None:
     if not (statement := current()) or not statement.file:
         return
     show.caption(f"Loaded: {statement.file.name}. The Data page says how it was read.")
+    if statement.whole and statement.whole.answers:
+        again: dict[str, Any] = {"columns": None, "actions": None, "kept": {}}
+        st.button("Answer again", on_click=_change, args=[statement], kwargs=again, type="tertiary")
     if len(statement.sheets) > 1:
         mirror(
             st.multiselect,
             "Sheets to add up",
             "holdings sheets",
             [sheet for sheet, is_read in statement.sheets.items() if is_read],
-            lambda sheets: _change(statement, chosen_sheets=sheets),
+            lambda sheets: _change(statement, table=sheets),
             options=list(statement.sheets),
         )
 
@@ -204,9 +217,7 @@ def draw_choices() -> None:
 def _read(statement: Statement) -> Statement:
     assert statement.file
     try:
-        whole, sheets = read_with_sheets(
-            statement.file, statement.decimal, None, statement.chosen_sheets, statement.unit
-        )
+        whole, sheets = read_with_sheets(statement.file, **vars(statement.options))
     except dq.AmbiguityError as error:
         return replace(statement, whole=None, doubt=error)
     return replace(statement, whole=whole, sheets=sheets, doubt=None, priced=None, matched_to=None)
@@ -214,9 +225,17 @@ def _read(statement: Statement) -> Statement:
 
 def _change(statement: Statement, **choices: Any) -> None:
     try:
-        st.session_state[_KEY] = _read(replace(statement, **choices))
+        st.session_state[_KEY] = _read(
+            replace(statement, options=replace(statement.options, **choices))
+        )
     except dq.DQError as error:
         url_state.notify(f"{error} Nothing was changed.")
+
+
+def _answer(statement: Statement, answers: dict[str, dict[str, str]]) -> None:
+    """Add the `answers` on columns or actions to those that were given before."""
+    given = {key: statement.options.answer(key, []) | each for key, each in answers.items()}
+    _change(statement, **given)
 
 
 def _n_priced(statement: Statement) -> int:

@@ -7,6 +7,7 @@ import psutil
 from playwright.sync_api import expect
 
 import dq_core as dq
+from dq_core.data.holdings import read_like
 from tests.browser import harness
 from tests.browser.harness import first_card, go_to, settle, upload
 from tests.browser.test_dashboard import download, shown
@@ -49,6 +50,30 @@ def test_from_a_statement_to_its_dq(page, server, prices, tmp_path):
     page.get_by_text("Report and study").click()
     saved = dq.read_study(download(page, "Save study", tmp_path)).holdings
     assert saved.sizes == {"XOM": 6000, "KO": 3000} and "ZZZ (10.0%" in saved.warnings[-1]
+
+
+def test_an_unknown_layout_is_answered_and_reaches_its_dq(page, server, prices, tmp_path):
+    text = (
+        "Dag;Händelse;Papper;Löpnr;Volym\n2022-01-13;Inköp;XOM;1;70\n2022-01-14;Inköp;KO;2;40\n"
+        "2022-02-15;Avyttring;XOM;3;20\n2022-03-16;Gottgörelse;KO;4;40\n"
+    )
+    page.goto(server)
+    settle(page)
+    page.get_by_text("Holdings", exact=True).first.click()
+    upload(page, "holdings file", "affärer.csv", text)
+    expect(page.locator("h4")).to_have_text("Which column is which?")
+    expect(page.get_by_test_id("stDataFrame")).to_contain_text("Avyttring")
+    harness.pick(page, "Number of shares", "Volym")
+    page.get_by_role("button", name="Read the file").click()
+    expect(page.locator("h4")).to_have_text("What does each action do?")
+    harness.pick(page, "Gottgörelse", "Moves no shares")
+    page.get_by_role("button", name="Read the file").click()
+    held = prices[["XOM", "KO"]]
+    expect(first_card(page)).to_have_text(shown(held, weights=held.iloc[-1] * [50, 40]))
+    settle(page)
+    page.get_by_text("Report and study").click()
+    saved = dq.read_study(download(page, "Save study", tmp_path)).holdings
+    assert read_like(saved, dq.NamedBytes("next.csv", text.encode())).sizes == {"XOM": 50, "KO": 40}
 
 
 def test_a_wrong_guess_is_corrected_on_the_data_page(page, server, tmp_path):
