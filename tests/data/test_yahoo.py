@@ -234,6 +234,29 @@ def test_a_slow_ticker_is_tried_again_and_then_named(yahoo, slow):
         assert f"No prices for {symbol} came" in warning and "network" not in warning
 
 
+@pytest.mark.parametrize(
+    "fault",
+    [
+        exceptions.ConnectionError("Connection reset by peer", 56),
+        exceptions.IncompleteRead("Transfer closed", 18),
+        exceptions.HTTPError("HTTP/2 stream was not closed cleanly", 92),
+    ],
+)
+def test_a_reply_that_breaks_off_counts_as_a_slow_one(yahoo, fault):
+    yahoo.faults["GE"] = fault
+    data = dq.download_prices("XOM GE WMT")
+    assert data.assets == ["XOM", "WMT"] and yahoo.charts.count("GE") == 2
+    assert "No prices for GE came" in data.warnings[0] and "broke off" in data.warnings[0]
+    with pytest.raises(dq.OfflineError, match="Check the network"):
+        dq.download_prices("GE IBM")
+
+
+@pytest.mark.parametrize("answer", [500, (404, chart_error("Not Found", "No data found"))])
+def test_after_any_answer_a_slow_reply_is_waited_for(yahoo, answer):
+    yahoo.faults["XOM"], yahoo.slow = answer, {"GE": 5}
+    assert dq.download_prices("XOM GE WMT").assets == ["GE", "WMT"]
+
+
 def test_a_slow_ticker_does_not_keep_the_stored_ones_from_loading(yahoo):
     yahoo.slow = {"GE": 99}
     for _ in ("from Yahoo", "from the cache"):
@@ -273,8 +296,16 @@ def test_a_fault_on_this_computer_is_not_blamed_on_yahoo_or_the_network(yahoo, m
             ask("XOM")
 
 
-def test_a_bug_in_our_arithmetic_stays_a_bug(yahoo, monkeypatch):
-    monkeypatch.setattr(client, "daily_bars", lambda chart: {}["ours"])
+def test_a_time_zone_that_this_computer_lacks_is_not_blamed_on_yahoo(yahoo):
+    yahoo.faults["GE"] = _, body = yahoo.chart("GE", {})
+    body["chart"]["result"][0]["meta"]["exchangeTimezoneName"] = "America/Newly_Named"
+    [warning] = dq.download_prices("XOM GE").warnings
+    assert "tzdata" in warning and "GE was left out" in warning and "Yahoo" not in warning
+
+
+@pytest.mark.parametrize("step", ["client.daily_bars", "client.live_days", "bars.Chart.local"])
+def test_a_bug_in_our_arithmetic_stays_a_bug(yahoo, monkeypatch, step):
+    monkeypatch.setattr(f"dq_core.data.yahoo.{step}", lambda *given: {}["ours"])
     with pytest.raises(KeyError, match="ours"):
         dq.download_prices("XOM")
 

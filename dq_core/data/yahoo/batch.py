@@ -12,7 +12,7 @@ from dq_core.data.yahoo.connection import (
     LONG_TIMEOUT,
     MOST_AT_ONCE,
     InstallationError,
-    SlowReplyError,
+    LostReplyError,
     offline_error,
 )
 from dq_core.data.yahoo.rates import NEXT_BAR_WITHIN, is_price
@@ -24,9 +24,9 @@ _FRESH_FOR = pd.Timedelta(hours=6)
 _LONGEST_HOLIDAY = pd.Timedelta(days=10)
 # So many server errors, with no other answer, mean that Yahoo is down for every ticker.
 _OUTAGE = 10
-# So many tickers in a row that are too slow twice mean that the network has gone. One stall can
+# So many tickers in a row that lose two replies mean that the network has gone. One stall can
 # catch all the requests that are under way, so it takes more than those.
-_MOST_SLOW = 2 * MOST_AT_ONCE
+_MOST_LOST = 2 * MOST_AT_ONCE
 # Yahoo withdraws a bar now and then. A reply that lacks more than one, and this share, is broken.
 _MOST_WITHDRAWN = 0.01
 
@@ -50,7 +50,12 @@ class Batch:
     _failure: DataError | None = None
     _is_answering: bool = False
     _n_server_errors: int = 0
-    _n_slow: int = 0
+    _n_lost: int = 0
+
+    @property
+    def _is_reached(self) -> bool:
+        """An error from Yahoo also shows that the network works."""
+        return self._is_answering or self._n_server_errors > 0
 
     def get(self, symbols: Sequence[str], progress: Progress) -> dict[str, Found | DataError]:
         """The history of each of the `symbols`, or its own error, telling `progress` of each.
@@ -95,29 +100,29 @@ class Batch:
         try:
             history = self._fetch_patiently(symbol, start, end)
         except NoPricesError:
-            self._is_answering, self._n_slow = True, 0
+            self._is_answering, self._n_lost = True, 0
             raise
         except ServerError as error:
             self._n_server_errors += 1
             if self._n_server_errors >= _OUTAGE and not self._is_answering:
                 self._failure = error
             raise
-        except SlowReplyError:
-            self._n_slow += 1
-            if self._n_slow >= _MOST_SLOW or not self._is_answering:
+        except LostReplyError:
+            self._n_lost += 1
+            if self._n_lost >= _MOST_LOST or not self._is_reached:
                 self._failure = self._failure or offline_error()
             raise
         except (DownloadError, InstallationError) as error:
             self._failure = self._failure or error
             raise self._failure from error.__cause__
-        self._is_answering, self._n_slow = True, 0
+        self._is_answering, self._n_lost = True, 0
         return history
 
     def _fetch_patiently(self, symbol: str, start: pd.Timestamp, end: pd.Timestamp) -> History:
         try:
             return client.fetch(symbol, start, end)
-        except SlowReplyError:
-            if self._failure or not self._is_answering:
+        except LostReplyError:
+            if self._failure or not self._is_reached:
                 raise
         return client.fetch(symbol, start, end, LONG_TIMEOUT)
 

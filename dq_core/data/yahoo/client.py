@@ -59,7 +59,7 @@ def fetch(symbol: str, start: pd.Timestamp, end: pd.Timestamp, timeout: float = 
     listing = _listing(symbol, timeout) if is_isin(symbol) else ""
     chart = _chart(symbol, listing or symbol, start, end, timeout)
     bars = daily_bars(chart).loc[start:end]
-    live = live_days(chart, pd.DatetimeIndex(bars.index), is_pair(symbol))
+    live = live_days(chart, pd.DatetimeIndex(bars.index), is_pair(symbol), now().timestamp())
     finished = bars.drop(live)
     history = History(
         closes=finished["close"],
@@ -114,8 +114,9 @@ def _chart(name: str, symbol: str, start: pd.Timestamp, end: pd.Timestamp, timeo
         raise nothing_in_period(name)
     if status >= 400:
         raise server_error(wanted, status)
+    seconds = now().timestamp()
     try:
-        chart = Chart.read(text, now())
+        chart = Chart.read(text, seconds)
     except (AttributeError, LookupError, OverflowError, TypeError, ValueError) as error:
         raise server_error(wanted) from error
     if chart is None:

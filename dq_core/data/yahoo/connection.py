@@ -13,10 +13,12 @@ TIMEOUT, LONG_TIMEOUT = 4, 15
 # Yahoo limits an address, so this counts the requests of all visitors together.
 MOST_AT_ONCE = 4
 _TURNS = threading.BoundedSemaphore(MOST_AT_ONCE)
+# libcurl's codes for a connection that was made, and then broke off.
+_BROKE_OFF = (16, 18, 52, 55, 56, 92)
 
 
-class SlowReplyError(OfflineError):
-    """One reply did not come in time, which alone does not show that the network is down."""
+class LostReplyError(OfflineError):
+    """One reply came too late or broke off, which alone does not show that the network is down."""
 
 
 class InstallationError(DataError):
@@ -62,9 +64,11 @@ def _explain(wanted: str, error: Exception) -> DataError:
             "Yahoo Finance is limiting requests from this address, which can last up to a day. "
             "Try again later, or use a file or the sample."
         )
-    if classes & {"Timeout", "TimeoutError"}:
-        return SlowReplyError(
-            f"No {wanted} came from Yahoo Finance in time. Try again, or use a file or the sample."
+    is_late = classes & {"Timeout", "TimeoutError"}
+    if is_late or getattr(error, "code", None) in _BROKE_OFF:
+        when = "in time" if is_late else "before the connection broke off"
+        return LostReplyError(
+            f"No {wanted} came from Yahoo Finance {when}. Try again, or use a file or the sample."
         )
     if status or "YFDataException" in classes or isinstance(error, json.JSONDecodeError):
         return server_error(wanted, status)
@@ -72,5 +76,5 @@ def _explain(wanted: str, error: Exception) -> DataError:
         return offline_error()
     return InstallationError(
         f"DQ Lab could not use its yfinance package ({type(error).__name__}: {error}). The fault "
-        "is in this installation. Install DQ Lab again, or use a file or the sample."
+        "is in this installation. If it stays, install DQ Lab again, or use a file or the sample."
     )
