@@ -2,6 +2,7 @@
 
 from typing import TypeAlias
 
+import pandas as pd
 import streamlit as st
 
 import dq_core as dq
@@ -86,16 +87,26 @@ def recommend(case: dq.Case) -> advice.Advice:
     return advised
 
 
-def actions(case: dq.Case, advised: advice.Advice) -> None:
-    show.caption(words.helpers_sentence(advised))
-    for asset in advised.helpers.index:
+def suggest(case: dq.Case, helpers: pd.DataFrame) -> None:
+    show.caption(words.adding_sentence(helpers))
+    for asset in helpers.index:
         trial.offer(f"Try {asset}", case, advice.with_position(case, asset))
+
+
+def actions(case: dq.Case, advised: advice.Advice) -> None:
+    if not advised.is_to_trade:
+        suggest(case, advised.helpers)
     if advised.proposal.has_trades:
         weights = advised.proposal.optimum.weights.to_dict()
         trial.offer("Try these weights", case, weights, primary=advised.is_to_trade)
 
 
 def proposal(case: dq.Case) -> None:
+    if len(case.data.assets) == 1:
+        show.lead(words.ONE_HOLDING)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            suggest(case, cached(advice.helpers, case))
+        return
     found: Proposals = {}
     leading = ""
     lead, buttons = st.container(), st.container(horizontal=True, vertical_alignment="center")

@@ -1,6 +1,8 @@
 """What DQ Lab recommends: a proposal that holds up, or no trade and what else could help."""
 
+from collections import Counter
 from dataclasses import dataclass
+from itertools import chain, permutations
 from typing import Literal, TypeAlias
 
 import pandas as pd
@@ -49,7 +51,24 @@ def advise(case: Case, strategy: str | None = None, progress: Progress = silent)
     """The `Advice` on the proposal of `strategy`, by default the recommended one."""
     proposal = propose(case, strategy or recommended_strategy(case), progress)
     reason = _reason(case, proposal)
-    return Advice(proposal, reason, pd.DataFrame() if reason in _TO_TRADE else _helpers(case))
+    return Advice(proposal, reason, pd.DataFrame() if reason in _TO_TRADE else helpers(case))
+
+
+def helpers(case: Case) -> pd.DataFrame:
+    """The few other assets of which a small position would lower DQ most, inverse funds aside."""
+    losses = with_candidates(case)[0]
+    ranking = rank_candidates(losses, case.weights, case.study.alpha, position=POSITION)
+    pairs = inverse_pairs(losses)
+    mirrors = Counter(chain(*pairs))
+    # Of a pair, the inverse fund is the one that mirrors more assets. In a tie, it may be either.
+    unfit = {
+        one
+        for pair in pairs
+        for one, other in permutations(pair)
+        if other in case.shares or mirrors[one] >= mirrors[other]
+    }
+    is_helper = (ranking["change"] <= -_NOTICEABLE) & ~ranking.index.isin(unfit)
+    return ranking[is_helper].head(_MOST_HELPERS)
 
 
 def with_position(case: Case, asset: str, position: float = POSITION) -> dict[str, float]:
@@ -88,11 +107,3 @@ def _breaks_limits(case: Case) -> bool:
         inputs["losses"], inputs["alpha"], inputs["constraints"], case.weights, None, case.periods
     )
     return bool(case.weights.min() >= 0) and not problem.region.holds(problem.holdings)
-
-
-def _helpers(case: Case) -> pd.DataFrame:
-    losses = with_candidates(case)[0]
-    ranking = rank_candidates(losses, case.weights, case.study.alpha, position=POSITION)
-    helping = ranking[ranking["change"] <= -_NOTICEABLE].head(3 * _MOST_HELPERS)
-    plain = [name for name in helping.index if not mirrored_holding(case, losses, name)]
-    return helping.loc[plain[:_MOST_HELPERS]]

@@ -19,6 +19,7 @@ from dq_core.presentation.formatted import Table
 from dq_core.presentation.wording import figure, rounded, zero_note
 
 TRADES_READING = "Weights are shares of the portfolio. A trade above zero is a purchase."
+ONE_HOLDING = "One holding leaves nothing to rebalance."
 KEY_FIGURES = {
     "Tested DQ": "DQ on expectiles, held out: each fifth of the window gets the weights chosen "
     "from the rest. Lower is better.",
@@ -97,11 +98,14 @@ def tested_words(proposal: Proposal) -> str:
 
 def helpers_sentence(advice: Advice) -> str:
     """Which other assets would help, if `advice` is not to trade among the held ones."""
-    if advice.is_to_trade:
-        return ""
-    if advice.helpers.empty:
+    return "" if advice.is_to_trade else adding_sentence(advice.helpers)
+
+
+def adding_sentence(helpers: pd.DataFrame) -> str:
+    """The assets that `helpers` ranks, as a suggestion."""
+    if helpers.empty:
         return "Load other kinds of asset to see what could help."
-    *first, last = advice.helpers.index
+    *first, last = helpers.index
     either = " or ".join(filter(None, [list_names(first), str(last)]))
     return f"Adding {POSITION:.0%} of {either} would have helped."
 

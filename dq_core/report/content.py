@@ -8,7 +8,7 @@ from functools import cache, partial
 import pandas as pd
 
 from dq_core.analysis import backtests, comparison, proposals
-from dq_core.analysis.advice import POSITION, Advice, advise
+from dq_core.analysis.advice import POSITION, Advice, advise, helpers
 from dq_core.case import Case
 from dq_core.charts import drivers, portfolio, scorecard
 from dq_core.charts.base import Chart
@@ -61,7 +61,7 @@ def build_report(case: Case, progress: Progress = silent) -> Report:
         except DQError as error:
             return Section(title, [f"This part is left out. {error}"])
 
-    front = [verdict, section("Recommendation", lambda title: _advice(title, case, advised()))]
+    front = [verdict, section("Recommendation", partial(_advice, case=case, advised=advised))]
     appendix += [
         section("What drives it", partial(_drivers, case=case)),
         section("What could help", partial(_candidates, case=case)),
@@ -73,7 +73,10 @@ def build_report(case: Case, progress: Progress = silent) -> Report:
     return Report(lead, front + appendix, len(front))
 
 
-def _advice(title: str, case: Case, advice: Advice) -> Section:
+def _advice(title: str, case: Case, advised: Callable[[], Advice]) -> Section:
+    if len(case.data.assets) == 1:
+        return Section(title, [f"{proposal.ONE_HOLDING} {proposal.adding_sentence(helpers(case))}"])
+    advice = advised()
     found = {proposal.advice_label(advice): advice.proposal}
     texts = [
         *proposal.alerts(advice.proposal),

@@ -5,7 +5,7 @@ import pytest
 
 import dq_core as dq
 from dq_core.analysis import proposals
-from dq_core.analysis.advice import advise, with_position
+from dq_core.analysis.advice import advise, helpers, with_position
 from dq_core.data.presets import DEFAULT_TICKERS, MIXES
 from dq_core.presentation import proposal as words
 from tests.helpers import random_prices
@@ -56,6 +56,14 @@ def test_an_inverse_fund_is_named_and_never_suggested(funds):
     advice = advise(case)
     assert words.advice_sentence(advice) == "Do not trade: these holdings leave little to gain."
     assert words.helpers_sentence(advice) == "Adding 5% of TLT, IEF or XLU would have helped."
+
+
+def test_an_inverse_of_what_is_not_held_is_not_suggested_either(funds):
+    case = held(funds, {"CSJ": 50, "IEF": 50})
+    everything = case.candidates()[0]
+    assert "Inverse" in dq.rank_candidates(everything, case.weights).query("change < -0.01").index
+    few = dq.PriceData(funds.prices[["CSJ", "IEF", "SPY", "XLK", "Inverse"]])
+    assert set(helpers(held(few, {"CSJ": 50, "IEF": 50})).index) == {"SPY", "XLK"}
 
 
 def test_a_gain_within_chance_is_no_reason_to_trade(funds):

@@ -20,6 +20,12 @@ def test_the_five_stocks_are_not_to_be_traded():
     assert "Try RRC" in [each.label for each in app.button]
 
 
+def test_one_fund_is_pointed_to_others():
+    app = visit(f"{FUNDS}&stocks=SPY")
+    assert texts(app.markdown)[0] == "#### One holding leaves nothing to rebalance."
+    assert "Try TLT" in [each.label for each in app.button] and not app.error
+
+
 @pytest.mark.parametrize(
     ("query", "rule"), [("", "dq_same_risk"), ("&free_advice=on", "dq_smoothed")]
 )
