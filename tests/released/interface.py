@@ -1,10 +1,9 @@
 """What programs and links can rely on, as plain data.
 
 To record a release, run this file with that release's folder as the working directory:
-`PYTHONPATH=. python path/to/interface.py > interface-v2.json`.
+`PYTHONPATH=. python path/to/interface.py > interface-v3.json`.
 """
 
-import ast
 import dataclasses
 import gc
 import importlib
@@ -14,7 +13,8 @@ import pkgutil
 import re
 from collections.abc import Mapping
 from contextlib import suppress
-from typing import ParamSpec, TypeVar, get_args, get_type_hints
+from pathlib import Path
+from typing import get_args, get_type_hints
 from unittest.mock import patch
 
 import typer.main
@@ -75,13 +75,21 @@ def members(kind):
 
 
 def library():
-    """Every public name that a module defines or exports."""
-    names = [each.name for each in pkgutil.walk_packages(dq_core.__path__, "dq_core.")]
-    modules = map(importlib.import_module, ["dq_core", *names])
+    """What the packages export, and what the docs' examples import."""
+    packages = [
+        each.name for each in pkgutil.iter_modules(dq_core.__path__, "dq_core.") if each.ispkg
+    ]
+    offered = [
+        (module, name)
+        for module in ["dq_core", *packages]
+        for name in getattr(importlib.import_module(module), "__all__", [])
+    ]
+    for page in sorted(Path("docs").glob("*.md")):
+        imports = re.findall(r">>> from (dq_core\S*) import (.*)", page.read_text("utf-8"))
+        offered += [(module, name) for module, names in imports for name in names.split(", ")]
     return {
-        f"{module.__name__}:{name}": describe(getattr(module, name))
-        for module in modules
-        for name in _public_names(module)
+        f"{module}:{name}": describe(getattr(importlib.import_module(module), name))
+        for module, name in offered
     }
 
 
@@ -151,18 +159,6 @@ def _probed(setting):
     is_number = isinstance(default, int | float) and not isinstance(default, bool)
     numbers = [str(default), str(2 * default)] if is_number else ["3"]
     return meanings(setting, [*widget.get("options", []), *ends, *numbers, *_TEXTS])
-
-
-def _public_names(module):
-    names = list(getattr(module, "__all__", []))
-    for node in ast.parse(inspect.getsource(module) or "pass").body:
-        if isinstance(node, ast.FunctionDef | ast.ClassDef):
-            names.append(node.name)
-        for target in getattr(node, "targets", [getattr(node, "target", ast.Pass())]):
-            names += [each.id for each in ast.walk(target) if isinstance(each, ast.Name)]
-    # Type variables are of no use outside their module.
-    kept = [name for name in names if not isinstance(getattr(module, name), TypeVar | ParamSpec)]
-    return [name for name in dict.fromkeys(kept) if name[0] != "_" or name == "__version__"]
 
 
 def _kind(hint):

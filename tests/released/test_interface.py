@@ -10,12 +10,19 @@ from dq_core.moved import MOVED
 from tests.app.visiting import has_result, texts, visit
 from tests.released import interface
 
-RELEASED = json.loads((Path(__file__).parents[1] / "fixtures" / "interface-v1.json").read_bytes())
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+# The first record has every name of every module. Later ones have the exported and documented.
+RELEASES = {
+    path.stem: json.loads(path.read_bytes()) for path in sorted(FIXTURES.glob("interface-v*.json"))
+}
+FIRST = RELEASES["interface-v1"]
 
 # The one default that changed on purpose: Backtest opens with smoothed DQ beside the released two.
-RELEASED["shared"]["strategies"][""] = "['dq_expectile', 'dq_smoothed', 'equal_weight']"
+FIRST["shared"]["strategies"][""] = "['dq_expectile', 'dq_smoothed', 'equal_weight']"
 # This tab joined another, so the page leads its links there. It has a test of its own below.
-del RELEASED["links"]["overview=trend"]["overview"]["pairs"]
+del FIRST["links"]["overview=trend"]["overview"]["pairs"]
+
+each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
 
 def accepts_every_call(old, new):
@@ -68,9 +75,10 @@ def test_what_counts_as_a_break(new, is_kept):
     assert accepts_every_call(["a", "b=1", "*", "c=2"], new.split()) == is_kept
 
 
-def test_names_arguments_and_fields():
+@each_release
+def test_names_arguments_and_fields(released):
     found = []
-    for path, old in RELEASED["library"].items():
+    for path, old in released["library"].items():
         module, _, name = path.partition(":")
         try:
             new = interface.describe(getattr(import_module(module), name))
@@ -86,9 +94,10 @@ def test_a_moved_module_is_the_same_under_both_names(old, new):
     assert import_module(old) is import_module(new)
 
 
-def test_commands_and_flags():
+@each_release
+def test_commands_and_flags(released):
     flags = interface.flags()
-    assert {flag: flags.get(flag) for flag in RELEASED["flags"]} == RELEASED["flags"]
+    assert {flag: flags.get(flag) for flag in released["flags"]} == released["flags"]
 
 
 @pytest.fixture(scope="module")
@@ -96,12 +105,26 @@ def shared():
     return interface.shared_settings()
 
 
-@pytest.mark.parametrize("link", ["shared", *RELEASED["links"]])
-def test_keys_in_links_keep_their_values_and_defaults(shared, link):
-    is_shared = link == "shared"
-    settings = shared if is_shared else shared + interface.settings(link)
-    for key, old in (RELEASED["shared"] if is_shared else RELEASED["links"][link]).items():
-        assert old in [interface.meanings(each, old) for each in settings if each.key == key], key
+def changed_keys(recorded, settings):
+    """What the recorded keys mean now, where that is not what they meant."""
+    now = {
+        key: [interface.meanings(each, old) for each in settings if each.key == key]
+        for key, old in recorded.items()
+    }
+    return {key: (old, now[key]) for key, old in recorded.items() if old not in now[key]}
+
+
+@each_release
+def test_shared_keys_in_links_keep_their_values_and_defaults(shared, released):
+    assert changed_keys(released["shared"], shared) == {}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("link", sorted({k for each in RELEASES.values() for k in each["links"]}))
+def test_the_keys_of_a_page_keep_their_values_and_defaults(shared, link):
+    settings = shared + interface.settings(link)
+    for released in RELEASES.values():
+        assert changed_keys(released["links"].get(link, {}), settings) == {}
 
 
 def test_a_link_to_the_pairs_still_shows_them():
