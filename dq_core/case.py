@@ -1,6 +1,6 @@
 """A study applied to its data. The dashboard, the commands and the report all start from here."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from operator import attrgetter
@@ -18,6 +18,7 @@ from dq_core.data.price_data import Day
 from dq_core.errors import InputError
 from dq_core.measures.filtered import filtered_window
 from dq_core.measures.indices import short_sample_note
+from dq_core.measures.registry import Measures
 from dq_core.measures.rolling import rolling_indices
 from dq_core.names import match_names
 from dq_core.portfolio.optimize import Optimum, optimize
@@ -170,10 +171,10 @@ class Case:
         """The window that ends on `day`, or on the last date before it."""
         return windows.window_on(self.losses, self.window, day)
 
-    def with_holdings(self, sizes: dict[str, float], loaded: PriceData | None = None) -> "Case":
+    def with_holdings(self, sizes: Mapping[str, float], loaded: PriceData | None = None) -> "Case":
         """The same settings for another portfolio."""
         return Case(
-            replace(self.study, tickers=tuple(sizes), holdings=Holdings(sizes)),
+            replace(self.study, tickers=tuple(sizes), holdings=Holdings(dict(sizes))),
             loaded or self.loaded,
         )
 
@@ -182,13 +183,16 @@ class Case:
         return windows.beside_others(self.latest, self.data, extra or self.loaded)
 
     def rolling(
-        self, df: "pd.Series[float] | None" = None, progress: Progress = silent
+        self,
+        df: "pd.Series[float] | None" = None,
+        progress: Progress = silent,
+        measures: Measures = None,
     ) -> pd.DataFrame:
-        """Every index through time. `df` saves fitting ν again, if the caller has done so."""
+        """Every index through time, or those on `measures`. `df` saves fitting ν again."""
         study = self.study
         nu = study.df if df is None else df
         return rolling_indices(
-            self.losses, study.alpha, self.window, self.weights, study.model, nu, progress
+            self.losses, study.alpha, self.window, self.weights, study.model, nu, progress, measures
         )
 
     def changed(self, **settings: Any) -> "Case":

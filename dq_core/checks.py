@@ -191,7 +191,9 @@ def weight_vector(weights: Weights, assets: pd.Index) -> Floats:
     if weights is None:
         return np.full(len(assets), 1 / len(assets))
     listed: Any = weights
-    if isinstance(weights, Mapping | pd.Series):
+    # Matching hundreds of names is slow, and most weights already stand in the assets' order.
+    is_in_order = isinstance(weights, pd.Series) and weights.index.equals(assets)
+    if isinstance(weights, Mapping | pd.Series) and not (is_in_order and assets.is_unique):
         by_name = dict(weights.items())
         if len(by_name) < len(weights):
             raise InputError("The weights name an asset twice. Give each asset one weight.")

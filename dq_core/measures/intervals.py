@@ -19,7 +19,7 @@ from dq_core.checks import (
 )
 from dq_core.errors import InputError
 from dq_core.measures.filtered import filtered_window
-from dq_core.measures.registry import MEASURES, check_model, get_measure, get_model
+from dq_core.measures.registry import MEASURES, Measures, check_measures, check_model, get_model
 from dq_core.measures.resampling import LEAST_ROWS_TO_RESAMPLE, clustering, resampled
 from dq_core.progress import Progress, silent
 
@@ -91,8 +91,8 @@ def confidence_interval(
     >>> round(found.low, 2), round(found.value, 2), round(found.high, 2)
     (0.22, 0.31, 0.5)
     """
-    get_measure(measure)
-    return confidence_intervals(losses, alpha, level, seed, weights, model, df)[measure]
+    found = confidence_intervals(losses, alpha, level, seed, weights, model, df, measures=[measure])
+    return found[measure]
 
 
 def confidence_intervals(
@@ -104,17 +104,19 @@ def confidence_intervals(
     model: str = "empirical",
     df: float | None = None,
     progress: Progress = silent,
+    measures: Measures = None,
 ) -> dict[str, Interval]:
     """An `Interval` for every measure, by its name, from one set of resamples.
 
     `losses`, `alpha`, `level`, `seed`, `weights`, `model` and `df` are as in `confidence_interval`.
-    `progress` is called as the resamples are drawn.
+    `progress` is called as the resamples are drawn. Naming only some `measures` saves time.
     """
     table, alpha = held_table(losses, weights), check_alpha(alpha, 0.5)
     kind = check_model(model, df)
     if kind.is_filtered:
         table, model = filtered_window(table), "empirical"
-    draws = resampled(table, {0: np.arange(len(table))}, seed, alpha, weights, model, df, progress)
+    rows = {0: np.arange(len(table))}
+    draws = resampled(table, rows, seed, alpha, weights, model, df, progress, measures)
     width, step = _width(level, alpha * len(table)), _step(alpha, len(table), model)
     reads_tails = not kind.is_elliptical or (kind.has_df and df is None)
     clustered = clustering(weighted_losses(table, weights).to_numpy()) if reads_tails else 0.0
@@ -146,12 +148,13 @@ def difference_intervals(
     model: str = "empirical",
     df: float | None = None,
     progress: Progress = silent,
+    measures: Measures = None,
 ) -> dict[str, Interval]:
     """DQ of `second` less DQ of `first`, for every measure: two portfolios, or two dates.
 
     Both are losses, rows × assets, held in `first_weights` and `second_weights`. Rows with the same
-    label are the same day, and are resampled together. `alpha`, `level`, `seed`, `model`, `df` and
-    `progress` are as in `confidence_intervals`.
+    label are the same day, and are resampled together. `alpha`, `level`, `seed`, `model`, `df`,
+    `progress` and `measures` are as in `confidence_intervals`.
     """
     before, after = held_table(first, first_weights), held_table(second, second_weights)
     alpha = check_alpha(alpha, 0.5)
@@ -159,12 +162,12 @@ def difference_intervals(
     if not (before.index.is_unique and after.index.is_unique):
         raise InputError("The losses repeat a row label. Give each day its own label.")
     common = before.index.intersection(after.index)
-    draws = []
+    draws, chosen = [], check_measures(measures)
     for table, weights, own in ((before, first_weights, 1), (after, second_weights, 2)):
         rows = {0: table.index.get_indexer(common), own: np.flatnonzero(~table.index.isin(common))}
-        draws.append(resampled(table, rows, seed, alpha, weights, model, df, progress))
+        draws.append(resampled(table, rows, seed, alpha, weights, model, df, progress, chosen))
     intervals = {}
-    for name in MEASURES:
+    for name in chosen:
         gaps = draws[1][name] - draws[0][name]
         value, margin = float(gaps[0]), float(width * gaps[1:].std(ddof=1))
         intervals[name] = Interval(value, value - margin, value + margin, level)
@@ -180,14 +183,16 @@ def repeat_intervals(
     model: str = "empirical",
     df: float | None = None,
     progress: Progress = silent,
+    measures: Measures = None,
 ) -> dict[str, Interval]:
     """By measure, where the DQ of as many new rows would fall if they were like `losses`.
 
-    `alpha`, `level`, `seed`, `weights`, `model`, `df` and `progress` are as in
+    `alpha`, `level`, `seed`, `weights`, `model`, `df`, `progress` and `measures` are as in
     `confidence_intervals`.
     """
     table, alpha = held_table(losses, weights), check_alpha(alpha, 0.5)
-    draws = resampled(table, {0: np.arange(len(table))}, seed, alpha, weights, model, df, progress)
+    rows = {0: np.arange(len(table))}
+    draws = resampled(table, rows, seed, alpha, weights, model, df, progress, measures)
     # Both samples err, hence √2.
     width = np.sqrt(2) * _width(level, alpha * len(table))
     step, intervals = _step(alpha, len(table), model), {}

@@ -12,15 +12,17 @@ from numpy.typing import ArrayLike
 
 from dq_core.checks import Floats
 from dq_core.measures.indices import ratio
-from dq_core.measures.registry import MEASURES, TIE
+from dq_core.measures.registry import MEASURES, TIE, Measures, check_measures
 from dq_core.measures.samples import Samples, SharedRows, SortedSamples
 from dq_core.measures.standard_laws import StandardLaw
 
 
-def empirical_indices(rows: Floats, members: Floats, alpha: float) -> dict[str, Floats]:
-    """DQ and DR on every risk measure, at level `alpha`, of the `members` of `rows`."""
+def empirical_indices(
+    rows: Floats, members: Floats, alpha: float, measures: Measures = None
+) -> dict[str, Floats]:
+    """DQ and DR on `measures`, or on all, at level `alpha`, of the `members` of `rows`."""
     pooled = SharedRows(rows.sum(axis=0), members)
-    return _tail_indices(SharedRows(rows, members), 1.0, pooled, alpha)
+    return _tail_indices(SharedRows(rows, members), 1.0, pooled, alpha, measures)
 
 
 def moment_indices(rows: Floats, members: Floats) -> dict[str, Floats]:
@@ -33,9 +35,9 @@ def moment_indices(rows: Floats, members: Floats) -> dict[str, Floats]:
 
 
 def filtered_indices(
-    shocks: Floats, members: Floats, scales: Floats, alpha: float
+    shocks: Floats, members: Floats, scales: Floats, alpha: float, measures: Measures
 ) -> dict[str, Floats]:
-    """Every index at level `alpha` of consecutive windows that each rescale the assets' `shocks`.
+    """The indices on `measures` at level `alpha`, of windows that each rescale the `shocks`.
 
     `shocks` is assets × blocks × rows, `members` holds the windows, and `scales` is assets × blocks
     × windows. An asset's own risk only scales, so its rows are still shared. The pooled losses
@@ -50,7 +52,7 @@ def filtered_indices(
     lost = pooled.cut(lambda loss, number, total, zero: loss > zero, np.zeros(())).sum
     squares = np.einsum("...i,...i", losses, losses) / size
     spread = np.sqrt(_variance(squares, pooled.total / size))
-    return _tail_indices(SharedRows(shocks, members), scales, pooled, alpha) | {
+    return _tail_indices(SharedRows(shocks, members), scales, pooled, alpha, measures) | {
         "loss_gain": ratio(lost, lost - pooled.total),
         "dr_sd": ratio(spread, (scales * _deviation(shocks, members / size)).sum(axis=0)),
     }
@@ -72,10 +74,10 @@ def elliptical_indices(
 
 
 def _tail_indices(
-    assets: Samples, scales: Floats | float, pooled: Samples, alpha: float
+    assets: Samples, scales: Floats | float, pooled: Samples, alpha: float, measures: Measures
 ) -> dict[str, Floats]:
     result = {}
-    for name, measure in MEASURES.items():
+    for name, measure in check_measures(measures).items():
         own_risks = scales * measure.risk(assets, alpha)
         result[f"dq_{name}"] = measure.quotient(pooled, own_risks, alpha)
         result[f"dr_{name}"] = ratio(measure.risk(pooled, alpha), own_risks.sum(axis=0))

@@ -1,7 +1,8 @@
 """The tables of risk measures and model types. Indices, charts, pages and commands read them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +16,9 @@ from dq_core.measures.standard_laws import Law, StandardLaw
 # The pooled loss and the pooled capital are sums taken in different orders. A difference this
 # small beside the capital is round-off, and must not turn a tie into an exceedance.
 TIE = 1e-13
+
+# The name of one risk measure, several names, or None for all.
+Measures: TypeAlias = str | Iterable[str] | None
 
 
 @dataclass(frozen=True)
@@ -120,6 +124,16 @@ INDEX_LABELS = DQ_LABELS | {"loss_gain": "Loss-gain ratio"} | DR_LABELS
 def get_measure(name: str) -> Measure:
     """The measure called `name`."""
     return look_up(MEASURES, name, "risk measure")
+
+
+def check_measures(names: Measures) -> dict[str, Measure]:
+    """The measures with these `names`."""
+    if names is None:
+        return MEASURES
+    chosen = {name: get_measure(name) for name in ([names] if isinstance(names, str) else names)}
+    if not chosen:
+        raise InputError(f"No risk measure is chosen. Choose from {', '.join(MEASURES)}.")
+    return chosen
 
 
 def get_model(name: str) -> ModelType:

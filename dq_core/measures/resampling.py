@@ -11,7 +11,7 @@ from dq_core.checks import Floats, Weights, check_count, weighted_losses
 from dq_core.measures.filtered import filtered_window
 from dq_core.measures.indices import ratio, standard_deviation
 from dq_core.measures.many_samples import elliptical_indices, empirical_indices, moment_indices
-from dq_core.measures.registry import MEASURES, check_model
+from dq_core.measures.registry import Measures, check_measures, check_model
 from dq_core.measures.student_fit import fit_df
 from dq_core.progress import Progress, silent
 
@@ -31,14 +31,16 @@ def resampled(
     model: str,
     df: float | None,
     progress: Progress = silent,
+    measures: Measures = None,
 ) -> dict[str, Floats]:
     """By measure, DQ of `table` itself and then of each resample.
 
     `streams` gives the rows that each random stream of `seed` resamples. `alpha`, `weights`,
-    `model`, `df` and `progress` are as in `rolling_indices`. A fitted ν is fitted to each resample.
+    `model`, `df`, `progress` and `measures` are as in `rolling_indices`. A fitted ν is fitted to
+    each resample.
     """
     check_count(len(table), "The number of observations for an interval", LEAST_ROWS_TO_RESAMPLE)
-    kind = check_model(model, df)
+    kind, chosen = check_model(model, df), check_measures(measures)
     table = filtered_window(table) if kind.is_filtered else table
     rows = np.ascontiguousarray(weighted_losses(table, weights).to_numpy().T)
     seed = check_count(seed, "The seed", 0)
@@ -55,8 +57,8 @@ def resampled(
             nu = _fitted_df(rows.sum(axis=0), members) if kind.has_df and df is None else df
             found.append(elliptical_indices(moment_indices(rows, members)["dr_sd"], alpha, nu))
         else:
-            found.append(empirical_indices(rows, members, alpha))
-    return {name: np.concatenate([each[f"dq_{name}"] for each in found]) for name in MEASURES}
+            found.append(empirical_indices(rows, members, alpha, chosen))
+    return {name: np.concatenate([each[f"dq_{name}"] for each in found]) for name in chosen}
 
 
 def clustering(components: Floats) -> float:

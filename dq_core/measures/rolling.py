@@ -28,7 +28,7 @@ from dq_core.measures.many_samples import (
     filtered_indices,
     moment_indices,
 )
-from dq_core.measures.registry import INDEX_LABELS, check_model, get_model
+from dq_core.measures.registry import INDEX_LABELS, Measures, check_measures, check_model, get_model
 from dq_core.measures.student_fit import fit_df
 from dq_core.progress import Progress, silent
 
@@ -47,6 +47,7 @@ def rolling_indices(
     model: str = "empirical",
     df: float | pd.Series[float] | None = None,
     progress: Progress = silent,
+    measures: Measures = None,
 ) -> pd.DataFrame:
     """DQ and DR on each risk measure, and the loss-gain ratio, over a moving window.
 
@@ -72,6 +73,8 @@ def rolling_indices(
         The t model's ν: a number, or the result of `rolling_df`. By default each window's own.
     progress : function, optional
         Called now and then with the windows done, the windows in all, and a label.
+    measures : {"expectile", "var", "es"} or a list of them, optional
+        Only DQ and DR on these are worked out and returned, which is quicker.
 
     Returns
     -------
@@ -93,22 +96,26 @@ def rolling_indices(
     kind = check_model(model, df)
     components, dates = table.to_numpy(), table.index[window - 1 :]
     columns = {name: np.empty(len(dates)) for name in INDEX_LABELS}
+    chosen = check_measures(measures)
     if kind.is_filtered:
         components, volatility = standardised(components, window)
     for windows, rows, members in _blocks(components, window, kind.is_filtered):
         progress(int(windows[0, 0]), len(dates), "")
         if kind.is_filtered:
-            found = filtered_indices(rows, members, volatility.T[:, windows + window - 1], alpha)
-        else:
+            scales = volatility.T[:, windows + window - 1]
+            found = filtered_indices(rows, members, scales, alpha, chosen)
+        elif kind.is_elliptical:
             found = moment_indices(rows, members)
-        if kind.is_observed:
-            found |= empirical_indices(rows, members, alpha)
+        else:
+            found = empirical_indices(rows, members, alpha, chosen)
+            found |= moment_indices(rows, members) if measures is None else {}
         for name, values in found.items():
             columns[name][windows] = values
     if kind.is_elliptical:
         nu = _degrees_of_freedom(df, table, window, progress) if kind.has_df else None
         columns |= elliptical_indices(columns["dr_sd"], alpha, nu)
-    return pd.DataFrame(columns, index=dates)
+    asked = [f"{index}_{name}" for index in ("dq", "dr") for name in chosen]
+    return pd.DataFrame(columns, dates, None if measures is None else asked)
 
 
 def sample_indices(
@@ -117,13 +124,14 @@ def sample_indices(
     weights: Weights = None,
     model: str = "empirical",
     df: float | None = None,
+    measures: Measures = None,
 ) -> pd.Series[float]:
     """Every index of `rolling_indices`, for all of `losses` as one window.
 
-    `alpha`, `weights`, `model` and `df` are as there.
+    `alpha`, `weights`, `model`, `df` and `measures` are as there.
     """
     table = held_table(losses, weights)
-    return rolling_indices(table, alpha, len(table), weights, model, df).iloc[0]
+    return rolling_indices(table, alpha, len(table), weights, model, df, measures=measures).iloc[0]
 
 
 def rolling_dr_variance(

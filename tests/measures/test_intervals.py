@@ -6,6 +6,7 @@ import pytest
 
 import dq_core as dq
 from benchmarks.intervals import clustered
+from dq_core.measures.intervals import repeat_intervals
 from dq_core.measures.many_samples import empirical_indices
 from tests.helpers import MEASURES
 
@@ -117,3 +118,15 @@ def test_long_loops_report_their_progress(five):
         calls.clear()
         work(losses, progress=lambda done, total, label: calls.append(done / total))
         assert len(calls) >= 3 and calls == sorted(calls) and calls[-1] < 1
+
+
+@pytest.mark.parametrize("model", ["empirical", "filtered", "normal"])
+def test_one_measure_alone_has_the_interval_it_has_among_all(five, model):
+    early, late = five.iloc[-300:-100], five.tail(200)
+    for intervals, samples in [
+        (dq.confidence_intervals, [late]),
+        (repeat_intervals, [late]),
+        (dq.difference_intervals, [early, late]),
+    ]:
+        among_all = intervals(*samples, model=model)["es"]
+        assert intervals(*samples, model=model, measures="es") == {"es": among_all}

@@ -40,6 +40,24 @@ def test_rolling_equals_a_plain_calculation_per_window(kind, alpha, window, monk
         assert found.loc[end].tolist() == pytest.approx(expected, abs=1e-9)
 
 
+@pytest.mark.parametrize("model", ["empirical", "filtered", "normal", "t"])
+def test_chosen_measures_are_those_columns_of_the_whole_table(five, model):
+    losses = five.tail(700)
+    whole = dq.rolling_indices(losses, model=model)
+    for measures, columns in [
+        ("expectile", "dq_expectile dr_expectile"),
+        (["es", "var", "es"], "dq_es dq_var dr_es dr_var"),
+    ]:
+        found = dq.rolling_indices(losses, model=model, measures=measures)
+        assert found.equals(whole[columns.split()])
+
+
+@pytest.mark.parametrize("measures", [[], ["dq_var"], "sd"])
+def test_a_choice_of_no_known_measure_lists_them(five, measures):
+    with pytest.raises(dq.InputError, match="Choose from expectile, var, es"):
+        dq.rolling_indices(five, measures=measures)
+
+
 def test_columns_and_every_window_of_real_prices(five):
     losses = five["2019":"2020"]
     found = dq.rolling_indices(losses, window=250)
