@@ -16,8 +16,7 @@ def new_solver(**options: float | str) -> Solver:
     """An empty model that prints nothing."""
     import highspy
 
-    # The plain solver. Its Python wrapper refers to itself, so hundreds would pile up in memory.
-    solver: Any = highspy._Highs()  # type: ignore[attr-defined]
+    solver = highspy.Highs()  # type: ignore[no-untyped-call]
     tolerances = {"primal_feasibility_tolerance": 1e-9, "dual_feasibility_tolerance": 1e-9}
     for name, value in ({"output_flag": False} | tolerances | options).items():
         set_option(solver, name, value)
@@ -64,21 +63,19 @@ def run(solver: Solver) -> str:
 
 def run_integer(solver: Solver, report: Callable[[int], None]) -> str:
     """`run`, reporting the nodes searched so far. Whatever `report` raises stops the search."""
-    from highspy import cb
-
     raised: list[BaseException] = []
 
-    def look_in(kind: int, message: str, found: Any, orders: Any, _: object) -> None:
+    def look_in(event: Any) -> None:
         try:
             if not raised:
-                report(found.mip_node_count)
+                report(event.data_out.mip_node_count)
         except BaseException as error:  # it must not unwind through the solver's own code
             raised.append(error)
-        orders.user_interrupt = bool(raised)
+        event.interrupt(bool(raised))
 
-    solver.setCallback(look_in, None)
-    solver.startCallback(cb.HighsCallbackType.kCallbackMipInterrupt)
+    solver.cbMipInterrupt.subscribe(look_in)
     outcome = run(solver)
+    solver.cbMipInterrupt.unsubscribe(look_in)
     if raised:
         raise raised[0]
     return outcome
