@@ -6,11 +6,10 @@ from dataclasses import dataclass, replace
 import pandas as pd
 
 from dq_core.case import Case
-from dq_core.checks import loose_name
 from dq_core.data import PriceData, download_prices
-from dq_core.errors import InputError
+from dq_core.names import match_names, match_notes
 from dq_core.portfolio.backtest import Backtest, run_plan
-from dq_core.portfolio.benchmark import split_benchmark
+from dq_core.portfolio.benchmark import benchmark_column, buyable
 from dq_core.portfolio.plan import Plan
 from dq_core.progress import Progress, silent
 
@@ -25,21 +24,21 @@ class Setup:
 
 
 def setup(case: Case) -> Setup:
-    """The study's plan with its holdings as weights, and its prices without the benchmark."""
-    name, prices, notes = case.study.benchmark, case.prices, []
-    plan = case.study.plan()
+    """The study's plan with its holdings as weights, and the prices of what may be bought."""
+    prices, plan, found = case.prices, case.study.plan(), _loaded_benchmark(case)
     if case.study.end and prices.iloc[-1].isna().any():  # later prices show if it is only a halt
         prices, plan = case.changed(end=None).prices, replace(plan, end=case.study.end)
-    weights = case.weights if case.study.holdings else None
-    if name and loose_name(name) in map(loose_name, prices.columns):
-        prices, column = split_benchmark(prices, name)
-        notes.append(f"{column.name} is the benchmark, so no strategy can buy it.")
-        if weights is not None and weights[str(column.name)]:
-            raise InputError(
-                f"{column.name} is both a holding and the benchmark, which cannot be bought. "
-                "Choose another benchmark, or give it a size of 0."
-            )
-    held = None if weights is None else {name: float(weights[name]) for name in prices.columns}
+    held = (
+        {name: float(case.weights[name]) for name in prices.columns}
+        if case.study.holdings
+        else None
+    )
+    notes = match_notes(found)
+    for name in found.values():
+        assets = buyable(prices.columns, name, held)
+        if len(assets) < prices.shape[1]:
+            prices, held = prices[assets], held and {each: held[each] for each in assets}
+            notes.append(f"{name} is the benchmark, so no strategy can buy it.")
     return Setup(prices, replace(plan, holdings=held), notes)
 
 
@@ -50,7 +49,7 @@ def benchmark_prices(
     study, data = case.study, case.loaded
     if not study.benchmark:
         return None
-    if study.source == "yahoo" and loose_name(study.benchmark) not in map(loose_name, data.assets):
+    if study.source == "yahoo" and not _loaded_benchmark(case):
         tickers = [study.benchmark]
         data = (
             download(tickers)
@@ -58,7 +57,13 @@ def benchmark_prices(
             else download_prices(tickers, study.since, study.end, study.currency)
         )
         return data.prices.iloc[:, 0]
-    return split_benchmark(data.prices, study.benchmark)[1]
+    return data.prices[benchmark_column(data.prices.columns, study.benchmark)]
+
+
+def _loaded_benchmark(case: Case) -> dict[str, str]:
+    """The loaded asset that the benchmark stands for. To Yahoo, BP is not the BP.L that is held."""
+    names = [case.study.benchmark] if case.study.benchmark else []
+    return match_names(names, case.loaded.assets, guess=case.study.source != "yahoo")
 
 
 def run(case: Case, progress: Progress = silent) -> Backtest:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Sized
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -12,7 +12,8 @@ from dq_core.checks import Weights, weight_vector
 from dq_core.data.alignment import price_table
 from dq_core.data.price_data import Day
 from dq_core.errors import InputError
-from dq_core.portfolio.benchmark import benchmark_wealth, split_benchmark
+from dq_core.names import match_notes
+from dq_core.portfolio.benchmark import benchmark_column, benchmark_wealth, buyable, gap_notes
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.problem import Tuning
@@ -33,8 +34,8 @@ class Backtest:
 
     `weights` and `records` hold a table per strategy, with a row per rebalance. `labels` are the
     strategies' names on screen, and `periods` the rows in a year. A benchmark is the last column
-    of `wealth` and the last row of `summary`, under the name "benchmark". The other fields record
-    what `backtest_differences` needs.
+    of `wealth` and the last row of `summary`, under the name "benchmark", with NaN on dates that
+    it has no price for. The other fields record what `backtest_differences` needs.
     """
 
     wealth: pd.DataFrame
@@ -96,8 +97,8 @@ def backtest(
         Your own long-only weights. They add the strategy "holdings", which rebalances to them.
         Their risk is the one to keep, and without them that of equal weights.
     benchmark : str or Series, optional
-        A column of `prices`, or other prices by date. It is drawn beside the strategies, and they
-        cannot buy it.
+        A column of `prices`, or other prices by date. It is drawn beside the strategies, which
+        cannot buy it unless it is among the holdings, or one of only two assets.
 
     Returns
     -------
@@ -112,11 +113,16 @@ def backtest(
     ['equal_weight', 'holdings']
     """
     table = price_table(prices, zeros_are_gaps=True)
+    assets, notes = table.columns, []
     if isinstance(benchmark, str):
-        table, benchmark = split_benchmark(table, benchmark)
-    own = None
-    if holdings is not None:
-        own = dict(zip(table.columns, weight_vector(holdings, table.columns).tolist(), strict=True))
+        column = benchmark_column(assets, benchmark)
+        notes, benchmark = match_notes({benchmark: column}), table[column]
+        is_bare = isinstance(holdings, Sized) and not isinstance(holdings, Mapping | pd.Series)
+        if is_bare and np.asarray(holdings).size == len(assets) - 1:
+            assets = assets[assets != column]  # bare weights may leave the benchmark out
+        held = _by_name(holdings, assets)
+        table = table[buyable(assets, column, held)]
+        holdings = held and {name: held[name] for name in table.columns}
     plan = Plan(
         alpha=alpha,
         window=window,
@@ -129,9 +135,16 @@ def backtest(
         model=model,
         constraints=constraints or Constraints(),
         tuning=tuning or Tuning(),
-        holdings=own,
+        holdings=_by_name(holdings, table.columns),
     )
-    return run_plan(table, strategies, plan, progress, benchmark)
+    result = run_plan(table, strategies, plan, progress, benchmark)
+    return replace(result, notes=notes + result.notes)
+
+
+def _by_name(weights: Weights, assets: pd.Index) -> dict[str, float] | None:
+    if weights is None:
+        return None
+    return dict(zip(assets, weight_vector(weights, assets).tolist(), strict=True))
 
 
 def run_plan(
@@ -174,12 +187,15 @@ def with_benchmark(result: Backtest, prices: pd.Series[float] | None, plan: Plan
         return result
     wealth = benchmark_wealth(prices, pd.DatetimeIndex(result.wealth.index))
     figures = pd.DataFrame([wealth_statistics(wealth, plan)], ["benchmark"])
+    curves = result.wealth.assign(benchmark=wealth)
+    label = f"{prices.name} (benchmark)" if prices.name else "Benchmark"
+    labels = result.labels | {"benchmark": label}
     return replace(
         result,
-        wealth=result.wealth.assign(benchmark=wealth),
+        wealth=curves,
         summary=pd.concat([result.summary, figures]).rename_axis("strategy"),
-        labels=result.labels
-        | {"benchmark": f"{prices.name} (benchmark)" if prices.name else "Benchmark"},
+        labels=labels,
+        notes=gap_notes(curves, labels) + result.notes,
     )
 
 

@@ -5,7 +5,7 @@ import pandas as pd
 
 from dq_core.portfolio.plan import Plan
 from dq_core.portfolio.walk_forward import Run
-from dq_core.timeline import YEAR, rows_per_year, steps, stretches, years_between
+from dq_core.timeline import YEAR, longest_pause, rows_per_year, steps, stretches, years_between
 
 STATISTICS = {
     "final_wealth": "Final wealth",
@@ -54,7 +54,11 @@ def summarise(run: Run, plan: Plan) -> dict[str, float]:
 
 
 def wealth_statistics(wealth: "pd.Series[float]", plan: Plan) -> dict[str, float]:
-    """Those of `STATISTICS` that follow from a dated wealth curve, which starts at 1."""
+    """Those of `STATISTICS` that follow from a dated wealth curve, which starts at 1.
+
+    NaN marks the dates that a benchmark lacks.
+    """
+    has_gaps, wealth = wealth.hasnans, wealth.dropna()
     dates, final = pd.DatetimeIndex(wealth.index), float(wealth.iloc[-1])
     periods, years = rows_per_year(dates), years_between(dates)
     papers = plan.convention == "papers"
@@ -64,7 +68,10 @@ def wealth_statistics(wealth: "pd.Series[float]", plan: Plan) -> dict[str, float
             annual_return = np.log(final) * periods / (len(wealth) - 1)
         else:
             annual_return = np.float64(final) ** (1 / years) - 1
-    if len(stretches(dates)) == 1:
+    is_usual = steps(dates) <= longest_pause(dates)
+    if has_gaps and not is_usual.all():  # one return over many months says little about a day's
+        volatility = _uneven_volatility(wealth, is_usual)
+    elif len(stretches(dates)) == 1:
         volatility = wealth.iloc[::stride].pct_change().std() * np.sqrt(periods / stride)
     else:
         volatility = _uneven_volatility(wealth)
@@ -77,10 +84,12 @@ def wealth_statistics(wealth: "pd.Series[float]", plan: Plan) -> dict[str, float
     }
 
 
-def _uneven_volatility(wealth: "pd.Series[float]") -> float:
+def _uneven_volatility(wealth: "pd.Series[float]", used: np.ndarray | None = None) -> float:
     """Where rows differ in length, each return is expected to be in proportion to its own."""
     returns = wealth.pct_change().dropna().to_numpy()
     years = steps(wealth.index)[: len(returns)] / YEAR
+    if used is not None:
+        returns, years = returns[used[: len(returns)]], years[used[: len(returns)]]
     surprises = returns - years * returns.sum() / years.sum()
     return float(np.sqrt(surprises @ surprises / years.sum() * len(years) / max(len(years) - 1, 1)))
 
@@ -91,10 +100,19 @@ def drawdowns(wealth: pd.DataFrame) -> pd.DataFrame:
 
 
 def yearly_returns(wealth: pd.DataFrame) -> pd.DataFrame:
-    """The return in each calendar year. The first and the last may be part years."""
-    later = wealth.iloc[1:]
-    closes = later.groupby(pd.DatetimeIndex(later.index).year).last().rename_axis("year")
-    return closes / closes.shift().fillna(wealth.iloc[0]) - 1
+    """The return in each calendar year. The first and the last may be part years.
+
+    It is NaN where a benchmark has no price within a week of the year's start or end.
+    """
+    later = pd.DatetimeIndex(wealth.index[1:])
+    ends = later[~later.year.duplicated(keep="last")]
+
+    def returns(curve: "pd.Series[float]") -> "pd.Series[float]":
+        known = curve.dropna()
+        closes = known.reindex(ends, method="ffill", tolerance=pd.Timedelta(days=7))
+        return closes / closes.shift(fill_value=curve.iloc[0]) - 1
+
+    return wealth.apply(returns).set_axis(ends.year.rename("year"))
 
 
 def cumulative_weights(weights: dict[str, pd.DataFrame]) -> pd.DataFrame:

@@ -7,8 +7,6 @@ from scipy import optimize, stats
 
 import dq_core as dq
 from dq_core.analysis import proposals
-from dq_core.presentation import backtests as backtest_words
-from dq_core.presentation import proposal as words
 from tests.helpers import printed, random_prices
 
 FIVE = ("XOM", "AAPL", "JPM", "WMT", "GE")
@@ -157,23 +155,46 @@ def test_the_trading_curve_runs_from_the_current_weights_to_the_proposal(twenty)
     assert curve.index[2] == pytest.approx(0.1) and curve["in_sample"].is_monotonic_decreasing
 
 
-def test_the_words_follow_the_held_out_figure():
-    case = dq.Case(dq.Study(tickers=FIVE), dq.sample_prices())
-    papers, own = (proposals.propose(case, name) for name in ("dq_expectile", "dq_smoothed"))
-    sentence = words.lead_sentence(case, papers)
-    assert "a DQ of 0.34, against 0.31 for the current ones. That is no better" in sentence
-    assert sentence.endswith("takes DQ to 0.28.")
-    assert "may not last" in words.lead_sentence(case, own)
-    assert "B held up better" in words.comparison_sentence(case, {"A": papers, "B": own})
-    assert "neither proposal" in words.comparison_sentence(case, {"A": papers, "B": papers})
+def test_the_interval_matches_the_delta_method_on_independent_rows():
+    losses = np.random.default_rng(0).normal(size=(4000, 3))
+    found = dq.held_out(losses, "equal_weight", current=[8, 1, 1])
+    excess = losses - dq.expectile(losses)
+
+    def influence(weights):
+        y = excess @ weights
+        above, size = np.maximum(y, 0), np.abs(y)
+        return (above - above.mean() / size.mean() * size) / size.mean() / 0.05
+
+    error = stats.sem(influence(np.ones(3) / 3) - influence(np.array([0.8, 0.1, 0.1])))
+    assert (found.low + found.high) / 2 == pytest.approx(found.held_out - found.current)
+    assert (found.high - found.low) / 2 == pytest.approx(1.645 * error, rel=0.15)
+    assert found.is_gain
+
+
+def test_a_gain_is_claimed_on_twenty_stocks_and_seldom_on_noise(twenty):
+    assert dq.held_out(twenty, "dq_smoothed").is_gain
+    assert not dq.held_out(twenty[list(FIVE)], "dq_smoothed").is_gain
+    draws = np.random.default_rng(0).normal(size=(40, 60, 11))
+    noise = draws[..., :1] + draws[..., 1:]
+    found = [dq.held_out(each, "dr_sd") for each in noise]
+    assert sum(each.is_gain for each in found) <= 4 < sum(x.held_out < x.current for x in found)
+
+
+def test_a_proposal_that_trades_nothing_shows_no_gain(twenty):
+    losses = twenty[list(FIVE)]
+    assert dq.optimize(losses, "dq_es").weights.tolist() == pytest.approx([0.2] * 5)
+    found = dq.held_out(losses, "dq_es")
+    assert found.held_out == found.current == printed("0.3087") and not found.is_gain
+
+
+def test_weights_that_are_known_need_not_be_found_again(twenty):
+    weights = dq.optimize(twenty, "dr_sd").weights
+    assert dq.held_out(twenty, "dr_sd", proposed=weights) == dq.held_out(twenty, "dr_sd")
 
 
 def test_a_fitted_dq_of_zero_comes_with_a_warning():
-    case = dq.Case(
-        dq.Study(window=100), dq.PriceData(random_prices(101, [f"S{n}" for n in range(60)]))
-    )
-    found = proposals.propose(case, "dq_expectile")
-    assert found.optimum.value == 0 and "go by the held-out figure" in found.notes[0]
+    found = dq.optimize(dq.to_losses(random_prices(101, [f"S{n}" for n in range(60)])))
+    assert found.value == 0 and "go by the held-out figure" in found.notes[0]
 
 
 def test_trades_in_money_and_shares_and_risk_before_and_after(prices):
@@ -191,7 +212,6 @@ def test_trades_in_money_and_shares_and_risk_before_and_after(prices):
     assert row.iloc[-4:].tolist() == pytest.approx(
         [pooled.std() * 252**0.5, pooled.nlargest(25).mean(), weights.max(), 1 / (weights**2).sum()]
     )
-    assert "New raises volatility" in words.risk_sentence(case, {"New": found})
 
 
 def test_the_holdings_are_backtested_whenever_they_are_given(prices):
@@ -208,21 +228,6 @@ def test_the_holdings_are_backtested_whenever_they_are_given(prices):
             dq.backtest(two, "holdings", holdings=holdings)
 
 
-def test_a_benchmark_is_drawn_and_never_bought(prices):
-    three = prices.loc["2019":, ["XOM", "KO", "MSFT"]]
-    result, without = dq.backtest(three, benchmark="msft"), dq.backtest(three[["XOM", "KO"]])
-    assert result.wealth.drop(columns="benchmark").equals(without.wealth)
-    growth = three["MSFT"][result.wealth.index]
-    assert result.wealth["benchmark"].tolist() == pytest.approx((growth / growth.iloc[0]).tolist())
-    assert result.labels["benchmark"] == "MSFT (benchmark)"
-    for benchmark, message in (
-        ("SPY", "no prices for it"),
-        (prices["GE"][:"2021"], "Narrow the dates"),
-    ):
-        with pytest.raises(dq.InputError, match=message):
-            dq.backtest(three, benchmark=benchmark)
-
-
 def test_the_filtered_model_optimises_on_rescaled_losses(prices):
     three = prices.loc["2018":"2020", ["XOM", "KO", "MSFT"]]
     weights = dq.backtest(three, "dq_expectile", model="filtered").weights["dq_expectile"].iloc[-1]
@@ -232,7 +237,7 @@ def test_the_filtered_model_optimises_on_rescaled_losses(prices):
         assert found.tolist() == pytest.approx(expected.tolist())
 
 
-def test_intervals_for_differences_match_the_closed_form_and_the_words_follow_them():
+def test_intervals_for_differences_match_the_closed_form():
     rng, dates = np.random.default_rng(0), pd.bdate_range("2000", periods=4000)
     prices = pd.DataFrame(
         np.exp((rng.normal(size=(4000, 2)) * [0.005, 0.02]).cumsum(0)), dates, ["A", "B"]
@@ -243,11 +248,6 @@ def test_intervals_for_differences_match_the_closed_form_and_the_words_follow_th
     value, low, high = found.loc["equal_weight", "annual_return"]
     assert value == pytest.approx(gaps.mean() * 252)
     assert (high - low) / 2 == pytest.approx(1.645 * gaps.sem() * 261, rel=0.2)
-    assert "cannot be told from your holdings" in backtest_words.verdict(
-        result, found, "annual_return"
-    )
-    assert "Equal weight was more volatile" in backtest_words.verdict(result, found, "volatility")
+    assert low < 0 < high and found.loc[("equal_weight", "volatility"), "low"] > 0
     brief = dq.backtest(prices.head(330), "equal_weight", window=100, holdings=[9, 1])
-    assert "cannot tell" in backtest_words.verdict(
-        brief, dq.backtest_differences(brief), "dq_realised"
-    )
+    assert np.isnan(dq.backtest_differences(brief).loc[("equal_weight", "dq_realised"), "low"])
