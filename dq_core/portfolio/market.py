@@ -128,8 +128,9 @@ def _without_idle_zeros(prices: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
         is_failure = failed & ~failed.shift(fill_value=False) & (prices > 0).any()
         if (lone := zeros & ~failed).to_numpy().any():
             notes.append(
-                f"{row_name(lone.any(axis=1).idxmax())}: A price of 0 before a later price is "
-                f"taken as a gap, for {list_names(prices.columns[lone.any()])}."
+                f"{row_name(lone.any(axis=1).idxmax())}: A price of 0 before a later price, or in "
+                f"the last row alone, is taken as a gap, "
+                f"for {list_names(prices.columns[lone.any()])}."
             )
         prices = prices.mask(zeros & ~is_failure)
     return prices.dropna(how="all"), notes

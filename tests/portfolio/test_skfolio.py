@@ -86,6 +86,17 @@ def test_turnover_is_limited_from_fold_to_fold(returns, held):
     np.testing.assert_allclose(moves, 0.1, atol=1e-6)
 
 
+def test_the_holdings_risk_is_kept_while_the_weights_are_carried_on(returns):
+    held, limits = [0.1, 0.1, 0.1, 0.6, 0.1], dq.Constraints(keep_risk=True, max_turnover=0.6)
+    carried = DQOptimization(constraints=limits, previous_weights=held, holdings=held)
+    for model in (carried, DQOptimization("dq_same_risk", previous_weights=held)):
+        for end, fold in zip(
+            (300, 400, 500), cross_val_predict(model, returns, cv=WALK), strict=True
+        ):
+            sizes = returns[end - 300 : end].std()
+            assert fold.weights @ sizes == pytest.approx(held @ sizes)
+
+
 def test_a_failure_is_a_dq_error_or_goes_to_the_fallback(returns):
     model = DQOptimization().fit(returns).set_params(constraints=dq.Constraints(max_weight=0.1))
     with pytest.raises(dq.InputError, match="cannot sum to 100%"):

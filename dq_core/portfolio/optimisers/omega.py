@@ -41,7 +41,8 @@ def _climb(problem: Problem, shortfall: Floats, weights: Floats) -> Floats:
     while True:
         short = shortfall @ weights > 0
         on_gains, on_shortfalls = shortfall[~short].sum(axis=0), shortfall[short].sum(axis=0)
-        slope = on_gains + omega(problem, weights) * on_shortfalls
+        # Weights that never fall short have an infinite Omega, and only their gains to go by.
+        slope = on_gains + omega(problem, weights) * on_shortfalls if short.any() else on_gains
         corner = linear.cheapest(problem, slope - slope.min())
         if omega(problem, corner) <= best:
             return weights
