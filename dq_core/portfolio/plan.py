@@ -1,7 +1,8 @@
 """The settings of a backtest, apart from its prices and strategies."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 from dq_core.checks import check_alpha
 from dq_core.data.price_data import Day, check_period
@@ -9,6 +10,7 @@ from dq_core.declared import check_settings, setting
 from dq_core.measures.registry import MODELS
 from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.problem import Tuning
+from dq_core.portfolio.strategies import get_strategy
 
 REBALANCING = {"weekly": "W", "monthly": "M", "quarterly": "Q", "yearly": "Y"}
 _REBALANCING_LABELS = {name: name.capitalize() for name in REBALANCING}
@@ -22,7 +24,11 @@ class Plan:
     alpha: float = setting(0.05, "The small tail level α", topic="Measure")
     window: int = setting(500, "The window", unit="observations", least=2, topic="Measure")
     start: Day | None = setting(
-        None, "The start", "If not given, as early as the window allows.", topic="Backtest"
+        None,
+        "The start of the backtest",
+        label="Start",
+        if_empty="As early as the window allows",
+        topic="Backtest",
     )
     end: Day | None = None
     rebalance: str = setting(
@@ -69,3 +75,8 @@ class Plan:
         check_alpha(self.alpha, below=0.5)
         check_settings(self)
         check_period(self.start, self.end)
+
+    def for_strategy(self, name: str) -> Self:
+        """Without the holdings, unless the strategy reads them. Results are stored under this."""
+        reads_them = name == "holdings" or get_strategy(name).keeps_risk_under(self.constraints)
+        return self if reads_them else replace(self, holdings=None)

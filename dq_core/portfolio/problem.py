@@ -26,11 +26,8 @@ VAR_METHODS = {"fast": "Fast search", "exact": "Exact integer programme"}
 class Tuning:
     """Settings that only some strategies read.
 
-    The exact VaR method stops after `node_limit` branch-and-bound nodes; unlike a time limit, this
-    gives the same answer on every machine. Omega's threshold is `omega_scale` times the
-    equal-weight portfolio's mean return, unless `omega_threshold` sets it, as a return per period.
-    `target_return` is Markowitz's, a year. `seed` starts the search for DR on VaR.
-    `smoothing` fixes the h of smoothed DQ, which is otherwise chosen from each window.
+    Unlike a time limit, `node_limit` gives the same answer on every machine. `omega_threshold`, if
+    it is set, takes the place of `omega_scale`.
     """
 
     expectile_method: str = setting(

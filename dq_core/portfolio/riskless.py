@@ -15,7 +15,7 @@ _CALM = 0.002
 # With the risk kept, cash is only left alone, so bill funds (mostly 0.1 to 0.35%) may count too.
 _CALM_IF_LEFT_ALONE = 0.004
 # No bill fund reaches this. It holds for what never loses, or has been taken for cash before.
-_CALM_IF_KNOWN = 0.02
+CALM_AT_MOST = 0.02
 # So many rows without a loss are no luck.
 _TELLING_ROWS = 20
 
@@ -25,16 +25,16 @@ def is_risky(problem: Problem) -> NDArray[np.bool_]:
     spread, n_rows = problem.ranges, len(problem.losses)
     is_constant = spread <= 1e-9 * np.maximum(spread.max(), np.abs(problem.losses[0]))
     # The range alone proves a standard deviation of range / √(2N), which settles it for stocks.
-    if spread.min() ** 2 * problem.periods >= 2 * n_rows * _CALM_IF_KNOWN**2:
+    if spread.min() ** 2 * problem.periods >= 2 * n_rows * CALM_AT_MOST**2:
         return np.asarray(~is_constant)
     volatility = problem.deviations * np.sqrt(problem.periods)
     never_loses = (problem.losses.max(axis=0) <= 0) & (n_rows >= _TELLING_ROWS)
     calm = _CALM_IF_LEFT_ALONE if problem.constraints.keep_risk else _CALM
     # Measured against the others too, since losses need not be in fractions.
-    limits = np.minimum(np.where(never_loses, _CALM_IF_KNOWN, calm), 0.1 * volatility.max())
+    limits = np.minimum(np.where(never_loses, CALM_AT_MOST, calm), 0.1 * volatility.max())
     for asset, name in enumerate(problem.assets):
         if name in problem.was_risky:
-            limits[asset] = 0 if problem.was_risky[name] else min(_CALM_IF_KNOWN, volatility.max())
+            limits[asset] = 0 if problem.was_risky[name] else min(CALM_AT_MOST, volatility.max())
     return np.asarray(~is_constant & (volatility >= limits))
 
 

@@ -8,23 +8,20 @@ from typing import NamedTuple
 
 import pandas as pd
 
-from dq_core.checks import loose_name
-from dq_core.data.alignment import price_table, to_losses
+from dq_core.data.alignment import price_table
 from dq_core.data.price_data import check_day
 from dq_core.errors import InputError
 from dq_core.portfolio.backtest import check_strategies
+from dq_core.portfolio.earlier_cells import REVISION, EarlierCells
 from dq_core.portfolio.market import Market
-from dq_core.portfolio.optimize import make_problem
 from dq_core.portfolio.plan import Plan
-from dq_core.portfolio.riskless import is_risky
 from dq_core.portfolio.statistics import STATISTICS, summarise
 from dq_core.portfolio.strategies import get_strategy
 from dq_core.portfolio.sweep_store import CellResult, CellStore
-from dq_core.portfolio.trading_status import TradingStatus
 from dq_core.portfolio.walk_forward import run_strategy
 from dq_core.portfolio.workers import run_tasks
 from dq_core.progress import Progress, silent
-from dq_core.timeline import dated, frequency_change, periods_per_year
+from dq_core.timeline import dated
 
 
 @dataclass(frozen=True)
@@ -80,10 +77,16 @@ def sweep(
         check_day(plan.start, "The start") if plan.start else _common_start(prices, plan, windows)
     )
     tasks = {
-        cell: (cell.strategy, _needed(cell, replace(plans[cell], start=start))) for cell in grid
+        cell: (cell.strategy, replace(plans[cell], start=start).for_strategy(cell.strategy))
+        for cell in grid
     }
-    saved = CellStore(store, prices, _revision(prices, plan))
-    results = {cell: found for cell in grid if (found := saved.load(*tasks[cell]))}
+    saved = CellStore(store, prices, REVISION)
+    earlier = EarlierCells(saved, prices)
+    results = {
+        cell: found
+        for cell, task in tasks.items()
+        if (found := saved.load(*task) or earlier.load(*task))
+    }
     n_resumed, errors = len(results), dict[Cell, str]()
     progress(n_resumed, len(grid), "")
     missing = {cell: task for cell, task in tasks.items() if cell not in results}
@@ -107,38 +110,6 @@ def sweep(
         if cell in results and results[cell].notes
     ]
     return Sweep(cells.assign(error=[errors.get(c, "") for c in grid]), start, n_resumed, notes)
-
-
-def _needed(cell: Cell, plan: Plan) -> Plan:
-    """Holdings matter to few strategies, and must not keep the others' cells from being reused."""
-    keeps_risk = get_strategy(cell.strategy).keeps_risk_under(plan.constraints)
-    return plan if keeps_risk or cell.strategy == "holdings" else replace(plan, holdings=None)
-
-
-def _revision(prices: pd.DataFrame, plan: Plan) -> int:
-    """2 where cells stored by version 1 of the backtest can be wrong, so that they are redone.
-
-    That version sold halted holdings, knew only regular calendars, optimised over near-riskless
-    assets, matched groups by exact name, and could fail in gradient descent under group caps.
-    """
-    table = prices.dropna(how="all")
-    shared, limits = table.dropna(), plan.constraints
-    if (
-        len(shared) < 3
-        or not isinstance(table.index, pd.DatetimeIndex)
-        or (table == 0).any(axis=None)
-    ):
-        return 2
-    periods = {periods_per_year(table.index), periods_per_year(shared.index)}
-    is_regular = len(periods) == 1 and periods <= {365, 252, 52, 12, 4, 1}
-    is_regular &= frequency_change(table.index) is None and not TradingStatus(table).halted.any()
-    has_cash = not is_risky(make_problem(to_losses(shared), 0.05, None)).all()
-    is_respelled = any(
-        name not in table and loose_name(name) in map(loose_name, table) for name in limits.groups
-    )
-    has_gradient = plan.tuning.expectile_method == "gradient"
-    is_limited = bool(limits.caps()) and (is_respelled or has_gradient)
-    return 1 if is_regular and not (has_cash or is_limited) else 2
 
 
 def _common_start(prices: pd.DataFrame, plan: Plan, windows: Sequence[int]) -> pd.Timestamp:

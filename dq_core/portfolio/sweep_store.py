@@ -4,9 +4,10 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping, MutableMapping
+from copy import copy
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import pandas as pd
 
@@ -37,7 +38,13 @@ class CellStore:
         revision: int = 1,
     ) -> None:
         self._place = Path(place) if isinstance(place, str) else {} if place is None else place
-        self._basis = {"prices": digest(prices)} | ({} if revision == 1 else {"revision": revision})
+        self._prices, self._revision = digest(prices), revision
+
+    def of_revision(self, revision: int) -> Self:
+        """The cells of another revision, for the same prices and in the same place."""
+        other = copy(self)
+        other._revision = revision
+        return other
 
     def load(self, strategy: str, plan: Plan) -> CellResult | None:
         """The stored cell, or None if there is none or it is damaged."""
@@ -84,7 +91,8 @@ class CellStore:
         start, end = (day and f"{day:%Y-%m-%d}" for day in check_period(plan.start, plan.end))
         changed = _without_defaults(asdict(plan) | {"start": start, "end": end}, asdict(Plan()))
         grid = {"strategy": strategy, "alpha": float(plan.alpha), "window": int(plan.window)}
-        return self._basis | changed | grid
+        revision = {} if self._revision == 1 else {"revision": self._revision}
+        return {"prices": self._prices} | revision | changed | grid
 
 
 def _without_defaults(values: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:

@@ -3,14 +3,17 @@ import shutil
 import time
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import psutil
 import pytest
 
 import dq_core as dq
 from dq_core.portfolio import workers
-from dq_core.portfolio.statistics import STATISTICS
+from dq_core.portfolio.earlier_cells import EarlierCells
+from dq_core.portfolio.statistics import STATISTICS, summarise
 from dq_core.portfolio.sweep_store import CellResult, CellStore
+from dq_core.portfolio.walk_forward import run_strategy
 from dq_core.portfolio.workers import run_tasks
 
 GRID = ["dq_expectile", "dr_sd"], [0.05, 0.1], [100, 200]
@@ -78,6 +81,39 @@ def test_a_version_1_store_resumes(few, local, tmp_path):
     found = dq.sweep(few, ["dq_expectile"], [0.05], [200], store=tmp_path / "store")
     assert found.n_resumed == 1
     pd.testing.assert_frame_equal(found.cells, local.cells.loc[found.cells.index])
+
+
+@pytest.mark.parametrize(
+    ("change", "strategy", "limits", "is_reused"),
+    [
+        (None, "dq_smoothed", {"max_weight": 0.5, "max_turnover": 0.5}, True),
+        ("halt", "dr_sd", {}, True),
+        ("bills", "equal_weight", {}, True),
+        ("bills", "dr_sd", {}, False),
+        (None, "risk_parity", {"max_weight": 0.34, "max_turnover": 0.01}, False),
+        ("class", "dr_sd", {"groups": {"BRK B": "Insurers"}, "group_caps": 0.1}, False),
+    ],
+)
+def test_stored_cells_open_and_are_reused_unless_they_could_be_wrong(
+    few, change, strategy, limits, is_reused
+):
+    folder = Path(__file__).parents[1] / "fixtures" / "sweep-9a4fb99"
+    store, rows = {each.name: each.read_bytes() for each in folder.iterdir()}, np.arange(len(few))
+    bounce = np.where(rows < 250, 0.015, 0.002) * (rows % 2) * 1.5
+    prices = {
+        None: few,
+        "halt": few.assign(KO=few["KO"].drop(few["2021-06-15":"2021-08-13"].index)),
+        "bills": few.assign(Bills=100 + 0.001 * rows + bounce),
+        "class": few.rename(columns={"KO": "BRK-B"}),
+    }[change]
+    plan = dq.Plan(window=200, start="2020-11-02", constraints=dq.Constraints(**limits))
+    stored = CellStore(store, prices, 2 if change == "halt" else 1).load(strategy, plan)
+    today = summarise(run_strategy(prices, strategy, plan), plan)
+    assert (stored.statistics == pytest.approx(today, rel=1e-5)) == is_reused
+    if is_reused:
+        assert dq.sweep(prices, [strategy], [0.05], [200], plan, store).n_resumed == 1
+    else:
+        assert EarlierCells(CellStore(store, prices), prices).load(strategy, plan) is None
 
 
 def test_a_dying_process_spoils_no_other_task():
