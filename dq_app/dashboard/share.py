@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 import dq_core as dq
-from dq_app.dashboard import holdings_file, show, sources, studies, url_state
+from dq_app.dashboard import show, sources, studies, trial, url_state
 from dq_app.dashboard.cache import content_key
 from dq_app.dashboard.editors import drop_zone
 from dq_app.dashboard.failures import explained
@@ -13,13 +13,14 @@ from dq_core.checks import list_names
 
 
 def draw(loaded: dq.PriceData | None) -> None:
-    section = st.expander("Report and study", key="share", on_change="rerun")
+    """What is taken away has every setting, whichever the page shows, and any tried weights."""
+    section = st.sidebar.expander("Report and study", key="share", on_change="rerun")
     if not section.open:
         return
     with section:
         if loaded:
             with explained():
-                case = dq.Case(studies.to_study(loaded), loaded)
+                case = trial.applied(dq.Case(studies.to_study(loaded), loaded))
                 hint = "Settings and holdings in a small file, without prices."
                 _download("Save study", case.study.to_json(), "study.json", help=hint)
                 _draw_report(case)
@@ -48,8 +49,7 @@ def _download(label: str, content: str | bytes, name: str, **options: Any) -> No
 
 def _open_study(files: list[dq.NamedBytes]) -> None:
     study = dq.read_study(files[0])
-    studies.from_study(study, sources.sample().assets if study.source == "sample" else [])
-    holdings_file.keep_remarks(study.holdings)
+    studies.from_study(study)
     present = {file.name for file in sources.uploads()}
     if study.source == "files" and (
         missing := [name for name in study.files if name not in present]

@@ -118,16 +118,15 @@ def case(
         if backtest:
             trading_controls.draw_trading()
         data_controls.draw_details(has_calendar, alpha)
+    try:
+        if failure or loaded is None:
+            raise failure or dq.DataError("No data were loaded.")
+        study = studies.to_study(loaded, optimiser, alpha, window, model)
+        found = trial.begin_page(_own_case(study, loaded), marks_trial)
+    except dq.DQError:
         share.draw(loaded)
-    if failure or loaded is None:
-        raise failure or dq.DataError("No data were loaded.")
-    study = studies.to_study(loaded, optimiser, alpha, window, model)
-    last: dq.Case | None = st.session_state.get("case")
-    found = (
-        last.changed(**vars(study)) if last and last.loaded is loaded else dq.Case(study, loaded)
-    )
-    st.session_state["case"] = found
-    found = trial.begin_page(found, marks_trial)
+        raise
+    share.draw(loaded)  # only now is it known whether a trial goes on
     if warn:
         _warn(found)
     if optimiser and (idle := settings.idle_limits(assets, loaded)):
@@ -150,6 +149,14 @@ def offer_to_drop(found: dq.Case) -> None:
         for label, dropped in offers.items():
             kept = [name for name in found.selected.assets if name not in dropped]
             st.button(label, on_click=settings.choose_assets, args=[kept])
+
+
+def _own_case(study: dq.Study, loaded: dq.PriceData) -> dq.Case:
+    """The case for this run, with the losses of the last where those still hold."""
+    last: dq.Case | None = st.session_state.get("case")
+    own = last.changed(**vars(study)) if last and last.loaded is loaded else dq.Case(study, loaded)
+    st.session_state["case"] = own
+    return own
 
 
 def _draw_method(alpha: bool, window: bool, frequency: bool, model: bool) -> None:

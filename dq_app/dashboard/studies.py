@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from dq_app.dashboard import derived, holdings_file, settings, url_state
+from dq_app.dashboard import derived, holdings_file, settings, sources, trial, url_state
 from dq_app.dashboard.derived import to_percent, to_share
 from dq_core import Constraints, Holdings, PriceData, Study, Tuning
 from dq_core.data.presets import SECTORS
@@ -77,12 +77,15 @@ def _constraints(values: dict[str, Any], assets: list[str], groups: dict[str, st
     )
 
 
-def from_study(study: Study, all_assets: list[str]) -> None:
-    """Take every setting from a study. `all_assets` stands in where it names none."""
+def from_study(study: Study) -> None:
+    """Take every setting from a study. That ends any trial of other weights."""
+    trial.WEIGHTS.reset()
     holdings, limits = study.holdings, study.constraints
     settings.SOURCE.set(study.source)
     derived.set_values(study.settings())
     settings.set_constituents(study.constituents)
+    holdings_file.keep_remarks(holdings)
+    all_assets = sources.sample().assets if study.source == "sample" else []
     assets = list(study.tickers or (holdings.sizes if holdings else all_assets))
     settings.choose_assets(assets)
     # Under caps, an asset that the study leaves without a group must not get its usual sector.

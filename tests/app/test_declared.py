@@ -44,7 +44,7 @@ def script():
 
     url_state.start_run("test")
     if opened := st.session_state.pop("opened", None):
-        studies.from_study(opened, [])
+        studies.from_study(opened)
     for name in derived.LINKED:
         derived.draw(name)
     st.session_state["uploads"] = [dq.NamedBytes("prices.csv", b"")]

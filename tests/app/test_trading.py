@@ -72,7 +72,7 @@ def test_a_study_carries_the_new_settings_through_the_commands_and_the_dashboard
     table, notes = run("optimize", "--study", "a.json", "--strategy", "dq_smoothed")
     assert "On weeks that the optimiser did not see" in notes
     monkeypatch.setattr("streamlit.session_state", {"settings": {}})
-    studies.from_study(study, [])
+    studies.from_study(study)
     again = dq.Case(studies.to_study(dq.sample_prices()), dq.sample_prices())
     assert again.optimize("dq_smoothed").weights.tolist() == pytest.approx(table["weight"].tolist())
     assert again.study.benchmark == "GE"
