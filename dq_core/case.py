@@ -12,7 +12,7 @@ import pandas as pd
 from dq_core.checks import check_window, list_names, loss_table
 from dq_core.data import PriceData, download_prices, quality, read_prices, sample_prices, windows
 from dq_core.data.files.formats import File
-from dq_core.data.holdings import Holdings, yahoo_symbols
+from dq_core.data.holdings import Holdings
 from dq_core.data.presets import FUNDS
 from dq_core.data.price_data import Day
 from dq_core.errors import InputError
@@ -37,7 +37,7 @@ def load_data(study: Study, files: Sequence[File] = (), progress: Progress = sil
             "Give those files too."
         )
     if study.source == "yahoo":
-        tickers = study.tickers or yahoo_symbols(study.holdings.sizes if study.holdings else ())
+        tickers = study.tickers or (study.holdings.symbols() if study.holdings else [])
         return download_prices(tickers, study.since, study.end, study.currency, progress=progress)
     return sample_prices(study.sample)
 

@@ -11,15 +11,14 @@ from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
-import pandas as pd
 import typer
 
 import dq_core as dq
 from dq_app.cli import output
-from dq_core.checks import by_position
 from dq_core.data.files.reader import READ_OPTIONS, TEXT_OPTIONS
-from dq_core.data.holdings import UnpricedError, parse_sizes, read_constituents
+from dq_core.data.holdings import UnpricedError, parse_sizes, read_constituents, read_like
 from dq_core.data.price_data import check_day
+from dq_core.data.statements.questions import HoldingsQuestion
 from dq_core.data.yahoo.tickers import parse_tickers
 from dq_core.declared import Declaration
 from dq_core.measures.registry import get_model
@@ -44,6 +43,8 @@ _OTHER_FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
         "holdings": (Path, "A file of tickers with weights, amounts or shares, and sectors."),
         "holdings_table": (str, "The sheets of the holdings file to add up."),
         "holdings_unit": (str, "Which of its sizes to take: weights, amounts or shares."),
+        "holdings_columns": (str, 'Which of its columns is which: "Papier=ticker, 3=quantity".'),
+        "holdings_actions": (str, 'What its transactions do: "Inköp=buy, Avyttring=sell".'),
         "skip_unpriced": (bool, "Go on without the holdings that have no prices."),
         "look_through": (list[str], "A fund and its holdings file: SPY=holdings.csv. Repeatable."),
     },
@@ -80,6 +81,7 @@ PANELS = {
     for panel, flags in _OTHER_FLAGS.items()
 }
 _DAYS = {"since", "end", *(name for name, each in SETTINGS.items() if each.kind is date)}
+_HOLDINGS_OPTIONS = "table", "unit", "columns", "actions"
 _FILES = Annotated[
     list[Path] | None, typer.Argument(help="Price files. Default: the sample.", show_default=False)
 ]
@@ -134,17 +136,12 @@ def _case(given: dict[str, Any]) -> dq.Case:
     if study.holdings:
         study = _priced(study, study.holdings, loaded, given)
     case = dq.Case(study, loaded)
-    own = study.holdings.sectors if study.holdings else {}
-    known = dict(loaded.sectors)
-    for groups in (study.constraints.groups, own):
-        matched = by_position(groups, pd.Index(loaded.assets), guess=False)[0]
-        known |= {loaded.assets[asset]: group for asset, group in matched.items()}
     limits = _fields_of(dq.Constraints, given)
     for name in limits.keys() & {"group_caps", "group_floors"}:
         text = limits[name]
         is_one = re.fullmatch(r"\d*\.?\d+", text.strip())
         limits[name] = float(text) if is_one else parse_sizes(text)
-        limits["groups"] = {name: known[name] for name in case.selected.assets if name in known}
+        limits["groups"] = case.groups
     if "bounds" in limits:
         limits["bounds"] = _bounds(limits["bounds"])
     case = case.changed(constraints=replace(study.constraints, **limits))
@@ -185,7 +182,10 @@ def _constituents(entries: list[str]) -> dict[str, dict[str, float]]:
             raise dq.InputError(
                 f"--look-through has “{entry}”. Give each fund once, as SPY=holdings.csv."
             )
-        found[fund] = read_constituents(Path(path).expanduser())
+        try:
+            found[fund] = read_constituents(Path(path).expanduser())
+        except HoldingsQuestion as error:  # the flags that answer it are for --holdings
+            raise dq.InputError(f"{error.question} Head its columns Ticker and Weight.") from error
     return found
 
 
@@ -208,13 +208,10 @@ def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
     if "holdings" in given and "weights" in given:
         raise dq.InputError("Both --weights and --holdings were given. Choose one.")
     if "holdings" in given:
-        changes |= {
-            "holdings": dq.read_holdings(
-                given["holdings"],
-                *map(given.get, ("decimal", "encoding", "holdings_table", "holdings_unit")),
-            ),
-            "tickers": None,
-        }
+        options = {name: given.get(name) for name in ("decimal", "encoding")}
+        options |= {name: given.get(f"holdings_{name}") for name in _HOLDINGS_OPTIONS}
+        holdings = read_like(study.holdings, given["holdings"], **options)
+        changes |= {"holdings": holdings, "tickers": None}
     if "weights" in given:
         changes |= {"holdings": dq.Holdings(parse_sizes(given["weights"])), "tickers": None}
     if "tickers" in given:

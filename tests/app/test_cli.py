@@ -1,3 +1,5 @@
+import shlex
+
 import pandas as pd
 import pytest
 import typer
@@ -117,3 +119,17 @@ def test_one_fund_and_its_companies_make_a_case(tmp_path):
     case = case_of("--weights", "GE 1", "--look-through", f"GE={held}", "--free-advice")
     assert case.selected.assets == ["GE"] and case.study.free_advice
     assert case.study.constituents == {"GE": pytest.approx({"AAPL": 0.07, "MSFT": 0.06})}
+
+
+def test_the_answer_to_a_question_on_holdings_can_be_pasted_and_is_kept(run, tmp_path):
+    (tmp_path / "may.csv").write_text("Tavara,Kpl nyt,Arvo nyt\nXOM,10,400\nKO,20,1100\n", "utf-8")
+    (tmp_path / "june.csv").write_text("Tavara,Kpl nyt,Arvo nyt\nXOM,5,200\nGE,8,90\n")
+    error = run("rolling", "--holdings", "may.csv", code=2)[1]
+    flag, guess = shlex.split(error.rpartition(" Add ")[2].partition(", corrected")[0])
+    assert flag == "--holdings-columns" and "Tavara=ticker" in guess
+    answered = case_of("--holdings", "may.csv", flag, "Tavara=ticker, 2=quantity, 3=ignore")
+    answered.study.save("study.json")
+    later = case_of("--study", "study.json", "--holdings", "june.csv").study.holdings
+    assert (later.sizes, later.unit) == ({"XOM": 5, "GE": 8}, "shares")
+    error = run("rolling", "--look-through", "SPY=may.csv", code=2)[1]
+    assert "Head its columns" in error and "--holdings" not in error
