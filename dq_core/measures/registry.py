@@ -112,7 +112,6 @@ MODEL_TYPES = {
     "t": ModelType("Student t", is_elliptical=True, has_df=True),
 }
 MODELS = {name: each.label for name, each in MODEL_TYPES.items()}
-ELLIPTICAL_MODELS = tuple(name for name, each in MODEL_TYPES.items() if each.is_elliptical)
 
 DQ_LABELS = {f"dq_{name}": f"DQ on {measure.label}" for name, measure in MEASURES.items()}
 DR_LABELS = {f"dr_{name}": f"DR on {measure.label}" for name, measure in MEASURES.items()} | {
