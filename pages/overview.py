@@ -32,6 +32,7 @@ DETAIL = url_state.choice(
     {"each": "Each holding", "pairs": "Pairs", "groups": "Groups", "funds": "Inside funds"},
 )
 OWN_DATES = "Your dates"
+SHOWN = "expectile"  # the one measure of the first tab
 
 
 def open_detail(detail: str) -> None:
@@ -42,10 +43,10 @@ def open_detail(detail: str) -> None:
 def today(case: dq.Case) -> None:
     own, seen, notices = trial.before(), None, st.container()
     with show.progress("Measuring") as progress:
-        found = cached(first_screen, case, progress=progress)
-        rolling = results.rolling(case, progress)
+        found = cached(first_screen, case, progress=progress, measures=SHOWN)
+        rolling = results.rolling(case, progress, SHOWN)
         stands = cached(standing, case, rolling)
-        old_rolling = results.rolling(own, progress) if own else None
+        old_rolling = results.rolling(own, progress, SHOWN) if own else None
         before = cached(standing, own, old_rolling) if own else None
     with notices, explained():
         seen = fund_files.inside(case)
@@ -89,7 +90,7 @@ def trend(case: dq.Case, rolling: pd.DataFrame, before: pd.DataFrame | None) -> 
     old = None if before is None else before["dq_expectile"]
     show.chart(indices.trend_chart(rolling, study.alpha, bands, old))
     settings.BANDS.draw(st.toggle, "Show 90% intervals")
-    results.prepare_other_levels(case)
+    results.prepare_other_levels(case, SHOWN)
 
 
 def in_a_crisis(case: dq.Case) -> None:

@@ -20,19 +20,19 @@ from dq_core.progress import Progress, silent, within
 _MOST_CELLS_AHEAD = 300_000
 
 
-def rolling(case: dq.Case, progress: Progress = silent) -> pd.DataFrame:
-    """Every index through time. A fitted ν does not depend on α, so it is kept apart."""
-    fitted = None
+def rolling(case: dq.Case, progress: Progress = silent, measure: str | None = None) -> pd.DataFrame:
+    """Every index through time, or those of one `measure`."""
+    fitted = None  # ν does not depend on α, so it is kept apart
     if case.study.model_type.has_df and case.study.df is None:
         fitted = cached(dq.rolling_df, case.losses, case.window, case.weights, progress=progress)
-    return cached(dq.Case.rolling, case, fitted, progress=progress)
+    return cached(dq.Case.rolling, case, fitted, progress=progress, measures=measure)
 
 
-def prepare_other_levels(case: dq.Case) -> None:
+def prepare_other_levels(case: dq.Case, measure: str | None = None) -> None:
     """Roll the window for the α slider's other steps in the background, the nearest first."""
 
     def roll(alpha: float, progress: Progress) -> None:
-        rolling(case.changed(alpha=alpha), progress)
+        rolling(case.changed(alpha=alpha), progress, measure)
 
     if case.losses.size <= _MOST_CELLS_AHEAD:
         levels = sorted(LEVELS, key=lambda level: abs(math.log(level / case.study.alpha)))
@@ -61,9 +61,8 @@ def backtest(
     finished = {}
     with show.progress("Backtesting") as progress:
         for done, (name, (strategy, plan)) in enumerate(runs.items()):
-            # The first two only change the statistics, which are worked out afresh below.
-            own = plan.holdings if strategy == "holdings" else None
-            trading = replace(plan, risk_free=0.0, convention="compound", holdings=own)
+            # These two only change the statistics, which are worked out afresh below.
+            trading = replace(plan, risk_free=0.0, convention="compound").for_strategy(strategy)
             steps = within(progress, done, len(runs), labels[name])
             finished[name] = cached(run_strategy, ready.prices, strategy, trading, progress=steps)
     result = combine_runs(finished, ready.plan, labels)

@@ -18,7 +18,7 @@ from dq_core.case import Case
 from dq_core.data.price_data import Day
 from dq_core.errors import InputError
 from dq_core.measures.intervals import Interval, repeat_intervals
-from dq_core.measures.registry import MEASURES
+from dq_core.measures.registry import Measures
 from dq_core.progress import Progress, silent
 
 # "shock": higher than before, by what chance could give, but after a fall without precedent.
@@ -58,17 +58,23 @@ class Change:
     days: dict[str, pd.Series[float]]
 
 
-def year_change(case: Case, progress: Progress = silent) -> Change | None:
-    """`explain_change` of `case` over its last year, with `progress`. None if it is too short."""
+def year_change(
+    case: Case, progress: Progress = silent, measures: Measures = None
+) -> Change | None:
+    """`explain_change` over the last year of `case`, or None if it is too short."""
     if case.year_earlier is None:
         return None
-    return explain_change(case, case.year_earlier.index[-1], case.latest.index[-1], progress)
+    return explain_change(
+        case, case.year_earlier.index[-1], case.latest.index[-1], progress, measures
+    )
 
 
-def explain_change(case: Case, start: Day, end: Day, progress: Progress = silent) -> Change:
+def explain_change(
+    case: Case, start: Day, end: Day, progress: Progress = silent, measures: Measures = None
+) -> Change:
     """The `Change` of `case` from the window that ends by `start` to that which ends by `end`.
 
-    `progress` is called while the earlier rows are resampled.
+    `progress` is called while the earlier rows are resampled. `measures` must include expectiles.
     """
     first, second = case.window_on(start).index, case.window_on(end).index
     if second[-1] <= first[-1]:
@@ -83,7 +89,7 @@ def explain_change(case: Case, start: Day, end: Day, progress: Progress = silent
     overlap = len(stayed) >= max(_ENOUGH_STAYED * case.window, least_rows(case))
     middle = rows.loc[stayed] if overlap else _without_turbulence(rows, case.weights)
     samples = [modelled(case, first[-1], first), rows.loc[first], middle, rows.loc[second]]
-    before, rescaled, between, after = quotients(case, samples)
+    before, rescaled, between, after = quotients(case, samples, measures)
     if not overlap:
         between = between.clip(rescaled.combine(after, min), rescaled.combine(after, max))
     from_left, from_entered = between - rescaled, after - between
@@ -98,10 +104,10 @@ def explain_change(case: Case, start: Day, end: Day, progress: Progress = silent
             "old": np.nan,
         }
     )
-    verdicts: dict[str, Verdict] = dict.fromkeys(MEASURES, "unknown")
+    verdicts: dict[str, Verdict] = dict.fromkeys(parts.index, "unknown")
     if len(entered) >= least_rows(case):
         old = rows.loc[first[-len(entered) :]]
-        parts["new"], parts["old"] = quotients(case, [rows.loc[entered], old])
+        parts["new"], parts["old"] = quotients(case, [rows.loc[entered], old], measures)
         verdicts = _judge(case, old, parts["new"], progress)
         if _has_shock(case, first, entered):
             raised = (parts["entered"] >= NOTABLE) & (parts["new"] > parts["old"] + NOTABLE)
@@ -125,15 +131,20 @@ def _judge(
     One crash shows that the holdings can fall together, but a year without one does not show that
     they cannot. So "better" must also hold without the old rows' most turbulent stretch.
     """
-    expected, calm = _expected(case, old, progress), None
+    model = case.weights, case.window_model, case.study.df
+
+    def expected(rows: pd.DataFrame) -> dict[str, Interval]:
+        return repeat_intervals(rows, case.study.alpha, _LEVEL, 0, *model, progress, new.index)
+
+    calm = None
     verdicts: dict[str, Verdict] = {}
-    for name, usual in expected.items():
+    for name, usual in expected(old).items():
         if new[name] == 0:
             verdicts[name] = "unknown"
         elif new[name] >= usual.low:
             verdicts[name] = "worse" if new[name] > usual.high else "chance"
         else:
-            calm = calm or _expected(case, _without_turbulence(old, case.weights), progress)
+            calm = calm or expected(_without_turbulence(old, case.weights))
             verdicts[name] = "better" if new[name] < calm[name].low else "passing"
     return verdicts
 
@@ -142,11 +153,6 @@ def _has_shock(case: Case, earlier: pd.Index, entered: pd.Index) -> bool:
     """Whether a row that `entered` lost twice as much as any `earlier` one, beyond their mean."""
     known, new = (case.losses.loc[each] @ case.weights for each in (earlier, entered))
     return bool(new.max() - known.mean() > _SHOCK * (known.max() - known.mean()))
-
-
-def _expected(case: Case, rows: pd.DataFrame, progress: Progress) -> dict[str, Interval]:
-    model = case.weights, case.window_model, case.study.df
-    return repeat_intervals(rows, case.study.alpha, _LEVEL, 0, *model, progress)
 
 
 def _without_turbulence(rows: pd.DataFrame, weights: pd.Series[float]) -> pd.DataFrame:
@@ -165,7 +171,7 @@ def _few_days(case: Case, window: pd.DataFrame, among: pd.Index, raised: float) 
     spare = len(window) - least_rows(case)
     worst = size[among].nlargest(max(min(_MOST_DAYS, len(among), spare), 0))
     without = [window.drop(worst.index[:count]) for count in range(len(worst) + 1)]
-    path = np.array([each["expectile"] for each in quotients(case, without)])
+    path = np.ravel(quotients(case, without, "expectile"))
     explained = np.minimum(path[0] - path, raised)
     if explained.max() < raised / 2:
         return among[:0]

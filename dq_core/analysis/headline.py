@@ -10,6 +10,7 @@ from dq_core.analysis.change import Change, year_change
 from dq_core.analysis.windows import modelled
 from dq_core.case import Case
 from dq_core.measures.intervals import Interval, confidence_intervals, difference_intervals
+from dq_core.measures.registry import Measures
 from dq_core.measures.resampling import LEAST_ROWS_TO_RESAMPLE
 from dq_core.measures.rolling import sample_indices
 from dq_core.progress import Progress, silent
@@ -49,8 +50,11 @@ def headline(case: Case) -> Headline:
     return replace(found, change_intervals=gaps)
 
 
-def first_screen(case: Case, progress: Progress = silent) -> Headline:
-    """The `headline` of `case` without its `change_intervals`, with reports of `progress`."""
+def first_screen(case: Case, progress: Progress = silent, measures: Measures = None) -> Headline:
+    """The `headline` of `case` without its `change_intervals`, with reports of `progress`.
+
+    Intervals and the story, which take the time, are worked out for `measures` alone.
+    """
     latest, earlier, alpha = case.model_window, _year_earlier(case), case.study.alpha
     model = case.weights, case.window_model, case.study.df
     today = indices_today(case)
@@ -58,8 +62,8 @@ def first_screen(case: Case, progress: Progress = silent) -> Headline:
     if earlier is not None:
         change = (today - sample_indices(earlier, alpha, *model)).dropna()
     if len(latest) >= LEAST_ROWS_TO_RESAMPLE:
-        intervals = confidence_intervals(latest, alpha, 0.9, 0, *model, progress)
-    return Headline(today, change, intervals, {}, year_change(case, progress))
+        intervals = confidence_intervals(latest, alpha, 0.9, 0, *model, progress, measures)
+    return Headline(today, change, intervals, {}, year_change(case, progress, measures))
 
 
 def indices_today(case: Case) -> pd.Series[float]:

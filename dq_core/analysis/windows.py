@@ -13,7 +13,7 @@ from dq_core.data import PriceData
 from dq_core.measures.filtered import filtered_window, standardised
 from dq_core.measures.indices import diversification_quotient, diversification_ratio
 from dq_core.measures.many_samples import elliptical_indices
-from dq_core.measures.registry import DQ_LABELS, MEASURES
+from dq_core.measures.registry import Measures, check_measures
 from dq_core.measures.rolling import model_df
 
 # Enough to fit ν to, with room to leave a few out.
@@ -35,20 +35,23 @@ def modelled(case: Case, end: pd.Timestamp, rows: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(shocks * volatility[-1], known.index, known.columns).loc[rows]
 
 
-def quotients(case: Case, samples: Sequence[pd.DataFrame]) -> list[pd.Series[float]]:
-    """By measure, the DQ of the holdings of `case` on each of `samples`, from `modelled`."""
+def quotients(
+    case: Case, samples: Sequence[pd.DataFrame], measures: Measures = None
+) -> list[pd.Series[float]]:
+    """DQ on `measures` of the holdings of `case` on each of `samples`, from `modelled`."""
     alpha, weights, model = case.study.alpha, case.weights, case.study.model
+    names = list(check_measures(measures))
     if not case.study.model_type.is_elliptical:
         return [
             pd.Series(
-                {name: diversification_quotient(each, alpha, name, weights) for name in MEASURES}
+                {name: diversification_quotient(each, alpha, name, weights) for name in names}
             )
             for each in samples
         ]
     dr_sd = [diversification_ratio(each, alpha, "sd", weights) for each in samples]
     nu = np.array([model_df(each, weights, model, case.study.df) for each in samples])
     found = elliptical_indices(dr_sd, alpha, nu if case.study.model_type.has_df else None)
-    return [pd.Series(each, list(MEASURES)) for each in np.transpose([found[n] for n in DQ_LABELS])]
+    return [pd.Series(each, names) for each in np.transpose([found[f"dq_{n}"] for n in names])]
 
 
 def quotients_after(case: Case, measure: str, effects: pd.DataFrame) -> pd.DataFrame:

@@ -88,7 +88,7 @@ def change_table(change: Change) -> Table:
     }
     cells[f"Verdict on the new {unit}"] = pd.Series(change.verdicts).map(VERDICTS)
     frame = pd.DataFrame(cells).T.rename(columns=lambda name: DQ_LABELS[f"dq_{name}"])
-    return Table("The change in each DQ", frame.rename_axis("Step"))
+    return Table("The change in DQ", frame.rename_axis("Step"))
 
 
 def change_reading(change: Change) -> str:

@@ -7,8 +7,10 @@ import pandas as pd
 from dq_core.case import Case
 from dq_core.checks import row_name
 from dq_core.data import PriceData
+from dq_core.declared import declarations
 from dq_core.measures.intervals import Interval
 from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, MODELS
+from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.plan import CONVENTIONS
 from dq_core.portfolio.problem import EXPECTILE_METHODS, VAR_METHODS
 from dq_core.portfolio.statistics import STATISTICS
@@ -121,15 +123,12 @@ def settings_table(case: Case) -> Table:
         "Trading cost": f"{study.cost_bps:g} basis points",
         "Risk-free rate": f"{study.risk_free:.2%}",
         "Return and volatility": CONVENTIONS[study.convention],
-        "Weights allowed": f"{limits.min_weight:.1%} to {limits.max_weight:.1%}",
         "Group caps": ", ".join(f"{group} {cap:.1%}" for group, cap in caps.items()) or None,
         "Group floors": ", ".join(f"{g} {x:.1%}" for g, x in limits.floors().items()) or None,
         "Bounds": ", ".join(f"{n} {a:.1%} to {b:.1%}" for n, (a, b) in limits.bounds.items())
         or None,
-        "Greatest turnover": None if limits.max_turnover is None else f"{limits.max_turnover:.1%}",
-        "Risk taken": "Kept as it is" if limits.keep_risk else None,
+        **_changed(limits),
         "Benchmark": study.benchmark,
-        "Least expected return": None if limits.min_return is None else f"{limits.min_return:.1%}",
     }
     by_strategy = {
         "dq_expectile": ("Method for DQ on expectiles", EXPECTILE_METHODS[tuning.expectile_method]),
@@ -150,3 +149,14 @@ def settings_table(case: Case) -> Table:
     settings |= dict(by_strategy[name] for name in study.strategies if name in by_strategy)
     frame = pd.DataFrame({"Value": settings | {"DQ Lab version": __version__}}).dropna()
     return Table("Settings", frame.rename_axis("Setting"))
+
+
+def _changed(limits: Constraints) -> dict[str, str]:
+    """Each declared limit that is not at its default, by its name in words."""
+    return {
+        each.what.removeprefix("The ").capitalize(): (
+            "Yes" if value is True else format(value, ".1%" if each.is_share else "g")
+        )
+        for name, each in declarations(Constraints).items()
+        if (value := getattr(limits, name)) != each.default
+    }
