@@ -16,6 +16,7 @@ from dq_core.portfolio.backtest import HINDSIGHT, omega_against_dq, strategies_o
 from dq_core.portfolio.statistics import DEFINITIONS, STATISTICS
 from dq_core.presentation import backtests as words
 from dq_core.presentation.formatted import Table
+from dq_core.presentation.wording import counted
 
 LEVELS = {f"{alpha:g}": f"{alpha:g}" for alpha in sidebar.LEVELS}
 WINDOWS = {str(size): str(size) for size in (12, 24, 36, 60, 125, 250, 375, 500, 750, 1000, 1500)}
@@ -53,14 +54,14 @@ def run(case: dq.Case) -> dq.Backtest:
 
 
 def list_notes(result: dq.Backtest) -> None:
-    if result.notes:
-        with st.expander(
-            f"Things that happened on the way: {len(result.notes):,}", icon=":material/warning:"
-        ):
-            frame = pd.DataFrame(
-                {"Note": result.notes}, pd.RangeIndex(1, len(result.notes) + 1, name="No.")
-            )
-            show.table(Table("Notes", frame))
+    if not result.notes:
+        return
+    frame = pd.DataFrame(
+        {"Note": result.notes}, pd.RangeIndex(1, len(result.notes) + 1, name="No.")
+    )
+    notes = Table("What happened on the way", frame)
+    with st.popover(counted(len(frame), "note"), icon=":material/warning:"):
+        (show.text_table if len(frame) <= show.MOST_NOTES else show.table)(notes)
 
 
 def with_caveat(chart: Chart, case: dq.Case) -> Chart:
@@ -76,13 +77,13 @@ def wealth(case: dq.Case) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         with st.container():
             show.lead(words.headline(result, found, risk))
+        list_notes(result)
         LOG.draw(st.toggle, "Log scale")
     # The curves leave room on a laptop's screen for a row per strategy beneath them.
-    height = 280 if len(result.labels) <= 3 else 245
+    height = max(390 - scorecard.ROW_HEIGHT * len(result.labels), 230)
     show.chart(with_caveat(portfolio.wealth_chart(result, LOG.get(), height), case))
-    earned = scorecard.earnings_chart(result, words.return_sentence(result, found))
+    earned = scorecard.earnings_chart(result, words.verdict(result, found, "annual_return"))
     show.charts([scorecard.realised_chart(result, found), earned])
-    list_notes(result)
     if found is not None:
         with st.expander("Could it be chance?"):
             reading = f"{words.DIFFERENCES_READING} {words.RISK_TAKEN}"
@@ -91,8 +92,6 @@ def wealth(case: dq.Case) -> None:
         show.chart(portfolio.promise_chart(result))
     with st.expander("All figures"):
         reading = f"{words.tie_sentence(result)} A year has {result.periods:,} rows."
-        if "benchmark" in result.labels:
-            reading += " The strategies cannot buy the benchmark, unless you hold it."
         show.table(words.backtest_table(result, short=True), reading)
         st.markdown(
             "\n".join(f"- **{words.SHORT[name]}.** {text}" for name, text in DEFINITIONS.items())
@@ -135,22 +134,15 @@ def sweep(case: dq.Case) -> None:
     ready = backtests.setup(case)
     names, _ = strategies_of([*affordable(case), "equal_weight"], ready.plan)
     with show.progress("Sweeping") as progress:
-        found = dq.sweep(
-            ready.prices,
-            names,
-            alphas,
-            windows,
-            ready.plan,
-            sweep_cells(),
-            progress=progress,
-        )
+        cells = sweep_cells()
+        found = dq.sweep(ready.prices, names, alphas, windows, ready.plan, cells, progress=progress)
     against = "holdings" if "holdings" in names else "equal_weight"
     gaps = comparison.sweep_gaps(found.cells, statistic, against)
     show.lead(words.sweep_sentence(gaps, statistic, against))
     first_chart, *others = portfolio.sweep_charts(found.cells, statistic, against)
     if statistic in FROM_WEALTH:
         first_chart = with_caveat(first_chart, case)
-    show.charts([first_chart, *others])
+    show.charts([first_chart, *others], per_row=3)
     show.notes(found.notes, st.warning)
     with st.expander("Caveats"):
         st.markdown(
@@ -181,7 +173,9 @@ def draw_strategies() -> None:
     settings.BENCHMARK.draw(
         benchmark.text_input,
         "Benchmark",
-        placeholder="Benchmark, like SPY" if settings.SOURCE.get() == "yahoo" else "Benchmark",
+        placeholder="Benchmark, like SPY"
+        if settings.SOURCE.get() == "yahoo"
+        else "Benchmark ticker",
         label_visibility="collapsed",
     )
 

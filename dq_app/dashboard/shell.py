@@ -29,14 +29,12 @@ _SPACING = """<style>
 [data-testid="stSidebarUserContent"] [data-testid="stVerticalBlock"] { gap: 0.7rem; }
 [role="tabpanel"] { padding-top: 0; }
 [data-testid="stCaptionContainer"] { opacity: 0.75; }
+[class*="st-key-download-"] button { min-height: 0; }
 .st-key-trial { background: rgba(230, 159, 0, 0.14); padding-block: 0.4rem; }
 @media (min-width: 768px) { [data-testid="stMainBlockContainer"] { padding-inline: 2.5rem; } }
 </style>"""
 
 ahead.call_off()
-st.set_page_config(
-    page_icon=str(SITE / "pages" / "icon.svg"), layout="wide", initial_sidebar_state=330
-)
 st.logo(str(SITE / "pages" / "logo.svg"), size="large")
 st.html(_SPACING)
 
@@ -54,7 +52,8 @@ groups = {
 # Streamlit serves the first page at / alone, and would answer /overview with "Page not found".
 alias = st.Page(SITE / "pages" / "overview.py", title="Overview", visibility="hidden")
 page = st.navigation(groups | {"": [*groups[""], alias]}, position="top")
-st.set_page_config(page_title=f"{page.title} · DQ Lab")
+favicon = str(SITE / "pages" / "icon.svg")
+st.set_page_config(f"{page.title} · DQ Lab", favicon, layout="wide", initial_sidebar_state=330)
 url_state.start_run(page.url_path)
 notices = st.container()
 try:

@@ -21,7 +21,7 @@ T = TypeVar("T")
 # Streamlit turns these into links, icons and arrows even when they are escaped.
 _ACTIVE = re.compile(r"(:(?=//|[\w+-]+[:/])|www(?=\.)|@|[<>~-](?=[>=-]))", re.IGNORECASE)
 _PUNCTUATION = re.compile(f"([{re.escape(string.punctuation)}])")
-_MOST_NOTES = 30
+MOST_NOTES = 30
 
 
 def plain(text: object) -> str:
@@ -49,8 +49,8 @@ def caption(text: str) -> None:
 def notes(texts: Iterable[str | None], box: Callable[[str], Any] = st.info) -> None:
     """One box for all the texts, if there are any."""
     lines = [plain(text) for text in dict.fromkeys(texts) if text]
-    if len(lines) > _MOST_NOTES:
-        lines[_MOST_NOTES:] = [f"… and {len(lines) - _MOST_NOTES:,} more."]
+    if len(lines) > MOST_NOTES:
+        lines[MOST_NOTES:] = [f"… and {len(lines) - MOST_NOTES:,} more."]
     if lines:
         box(lines[0] if len(lines) == 1 else "\n".join(f"- {line}" for line in lines))
 
@@ -90,11 +90,10 @@ def table(shown: Table, reading: str = "", height: int | None = None, details: s
             placeholder="–",
             alt=shown.title,
         )
-        if reading:
-            caption(reading)
+        caption(reading)
 
 
-def text_table(shown: Table, reading: str) -> None:
+def text_table(shown: Table, reading: str = "") -> None:
     """A small table of words, which wrap on a narrow screen."""
     with st.container(border=True, gap="xsmall"):
         _heading(shown.title, shown.frame)

@@ -10,7 +10,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from dq_core.charts.style import GREY, Pen, faint
+from dq_core.charts.style import GREY, SYMBOLS, Pen, faint
 
 Part: TypeAlias = dict[str, Any]
 
@@ -149,6 +149,12 @@ def rule(x: float) -> Part:
     return {"type": "line", "yref": "paper", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": drawn}
 
 
+def note(text: str, x: float, y: float, **extra: Any) -> Part:
+    """Words at the shares `x` and `y` of a chart's width and height."""
+    place = {"x": x, "y": y, "xref": "paper", "yref": "paper"}
+    return {"text": safe(text), "showarrow": False} | place | extra
+
+
 def figure(traces: Iterable[Part], x: Axis, y: Axis, height: int = 400, **layout: Any) -> go.Figure:
     """The traces on two named axes. Further `layout` entries are merged over the defaults."""
     data = list(traces)
@@ -191,10 +197,24 @@ def line_chart(
 ) -> Chart:
     """A line for each column in `lines`, which gives its label and pen. Empty ones are left out."""
     shown = {key: each for key, each in lines.items() if key in table and table[key].notna().any()}
-    traces = [line(table[key], label, pen) for key, (label, pen) in shown.items()]
+    pens = [pen for _, pen in shown.values()]
+    traces = [
+        line(table[key], label, pen) | _symbols(pen, pens) for key, (label, pen) in shown.items()
+    ]
+    if x.kind == "date" and len(table) > 1:  # Plotly would otherwise pad the axis for the symbols
+        layout["xaxis"] = {"range": points(table.index[[0, -1]]).tolist()} | layout.get("xaxis", {})
     data = pd.DataFrame({label: table[key] for key, (label, _) in shown.items()}, table.index)
     drawn = figure([*behind, *traces, *on_top], x, y, **layout)
     return Chart(title, reading, drawn, data.rename_axis(x.title))
+
+
+def _symbols(pen: Pen, pens: Sequence[Pen]) -> Part:
+    """A few symbols along a line that only its colour would tell from another of `pens`."""
+    if sum(each.dash == pen.dash for each in pens) == 1:
+        return {}
+    number = list(dict.fromkeys(each.colour for each in pens)).index(pen.colour)
+    marker = {"symbol": SYMBOLS[number % len(SYMBOLS)], "size": 8, "maxdisplayed": 9}
+    return {"mode": "lines+markers", "marker": marker, "cliponaxis": False}
 
 
 def bar_figure(traces: Sequence[Part], names: str, values: Axis, height: int) -> go.Figure:

@@ -10,7 +10,7 @@ from dq_core.analysis.crises import CRISES as CRISES
 from dq_core.analysis.standing import GRADES, LOWEST_GRADE, grade_limits
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, Part, line_chart
-from dq_core.charts.lines import marked, thinned
+from dq_core.charts.lines import thinned
 from dq_core.charts.style import GREY, RED, VIOLET, Pen, faint, nth_pen, pen
 from dq_core.measures.profiles import PooledRisk
 from dq_core.measures.registry import DQ_LABELS, INDEX_LABELS, MEASURES, get_model
@@ -42,11 +42,11 @@ def rolling_chart(
     `bands` come from `rolling_intervals`. `crises` shades those, `top` fixes the axis, and
     `height` is in pixels.
     """
-    reading = "At a DQ of 1, pooling gains nothing." + _zero_reading(rolling[list(names)])
-    shaded = []
-    top = top or max(_highest(rolling[list(names)]), 0 if bands is None else _highest(bands))
+    reading, shaded = "At a DQ of 1, pooling gains nothing.", []
+    details = _zero_reading(rolling[list(names)])
     if "loss_gain" in names:
-        reading += " The loss-gain ratio is expected loss over expected gain."
+        details += " The loss-gain ratio is expected loss over expected gain."
+    top = top or max(_highest(rolling[list(names)]), 0 if bands is None else _highest(bands))
     if bands is not None:
         reading += " Coloured bands are 90% intervals for each window."
         for name in (each for each in names if each in DQ_LABELS):
@@ -54,14 +54,9 @@ def rolling_chart(
     y = DQ if set(names) <= DQ_LABELS.keys() else INDEX
     title = f"Diversification over time, α = {alpha:g}"
     chart = _time_chart(title, reading, rolling, index_lines(names), y, crises, top, shaded, height)
-    if bands is None:
-        return chart
-    ends = {
-        f"{name}_{end}": f"{label}, {end}"
-        for name, label in DQ_LABELS.items()
-        for end in ("low", "high")
-    }
-    return replace(chart, data=chart.data.join(bands.rename(columns=ends)))
+    ends = {f"{n}_{end}": f"{DQ_LABELS[n]}, {end}" for n in DQ_LABELS for end in ("low", "high")}
+    data = chart.data if bands is None else chart.data.join(bands.rename(columns=ends))
+    return replace(chart, data=data, details=details.strip())
 
 
 def trend_chart(
@@ -82,11 +77,10 @@ def trend_chart(
         chart.figure.update_layout(showlegend=True, margin={"t": 30})
         chart = replace(chart, data=chart.data.assign(Before=before))
     edges, layout = [0, *grade_limits(alpha).tolist(), 1], chart.figure.layout
-    dotted = {"color": GREY, "width": 1, "dash": "dot"}
-    across = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": dotted}
-    beside = {"xref": "paper", "x": 1, "xanchor": "left", "xshift": 4, "showarrow": False}
+    across = base.rule(0) | {"xref": "paper", "yref": "y", "x1": 1}
+    beside = {"yref": "y", "xanchor": "left", "xshift": 4, "font": {"size": 11}}
     grades = [
-        beside | {"y": (low + high) / 2, "text": name.split()[0], "font": {"size": 11}}
+        base.note(name.split()[0], 1, (low + high) / 2) | beside
         for name, low, high in zip([*GRADES, LOWEST_GRADE], edges, edges[1:], strict=False)
         if high - low > 0.06  # or the names would overlap
     ]
@@ -100,7 +94,7 @@ def trend_chart(
     )
     chart.figure.layout.annotations = [*layout.annotations, *grades]
     reading = "Lower is better. Shaded periods are crises."
-    return replace(chart, reading=reading + _zero_reading(rolling[["dq_expectile"]]))
+    return replace(chart, reading=f"{reading} {chart.details}".strip(), details="")
 
 
 def side_by_side(
@@ -108,7 +102,9 @@ def side_by_side(
 ) -> list[Chart]:
     """A `rolling_chart` of `names`, with `crises`, for each α in `tables`, on one scale."""
     top = max(_highest(table[list(names)]) for _, table in tables)
-    return [rolling_chart(table, alpha, names, None, crises, top, 420) for alpha, table in tables]
+    charts = [rolling_chart(table, alpha, names, None, crises, top, 420) for alpha, table in tables]
+    # Far in the tail zeros are common, and would pass for the better result.
+    return [replace(each, reading=_zero_reading(each.data) or each.reading) for each in charts]
 
 
 def portfolios_chart(
@@ -217,13 +213,12 @@ def _time_chart(
     shown = table[list(lines)].dropna(axis=1, how="all")
     top = top or _highest(shown)
     # With both ranges and the margins given, Plotly need not measure its labels and draw again.
-    span = base.points(table.index[[0, -1]]).tolist() if len(table) > 1 else None
     layout: Part = {
-        "xaxis": {"range": span, "automargin": False},
+        "xaxis": {"automargin": False},
         "yaxis": {"range": [-0.01 * top, (1.17 if crises else 1.03) * top], "automargin": False},
     } | (_crisis_marks(table) if crises else {})
     few = thinned(shown, top)
-    chart = marked(line_chart(title, reading, few, lines, DATE, y, behind, height=height, **layout))
+    chart = line_chart(title, reading, few, lines, DATE, y, behind, height=height, **layout)
     return replace(chart, data=shown.set_axis(chart.data.columns, axis=1).rename_axis(DATE.title))
 
 
@@ -243,21 +238,9 @@ def _crisis_marks(table: pd.DataFrame) -> Part:
         middle = (left + right) / 2
         side = "left" if middle < 0.1 else "right" if middle > 0.9 else "center"
         x = {"left": left, "center": middle, "right": right}[side]
-        place = {
-            "x": x,
-            "xref": "paper",
-            "xanchor": side,
-            "y": 1,
-            "yref": "paper",
-            "yanchor": "top",
-        }
         # Neighbours take different rows, so that they stay apart on a narrow screen.
-        text = {
-            "text": name,
-            "yshift": -13 * (len(labels) % 2),
-            "font": {"size": 11, "color": GREY},
-        }
-        labels.append(place | text | {"showarrow": False})
+        place = {"xanchor": side, "yanchor": "top", "yshift": -13 * (len(labels) % 2)}
+        labels.append(base.note(name, x, 1, font={"size": 11, "color": GREY}) | place)
     return {"shapes": shapes, "annotations": labels}
 
 

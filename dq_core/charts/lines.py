@@ -1,12 +1,7 @@
-"""Lines that are quick for the browser to draw, and can be told apart without colour."""
-
-from itertools import cycle
+"""Lines that are quick for the browser to draw."""
 
 import numpy as np
 import pandas as pd
-
-from dq_core.charts.base import Chart, points
-from dq_core.charts.style import SYMBOLS
 
 # Fewer rows than this cost too little to be worth thinning.
 _FEW_ROWS = 600
@@ -15,18 +10,6 @@ _EVEN_ROWS = 250
 # How far a drawn line may stray from its data, as a share of the chart's height. That is two
 # pixels, or the width of the line itself.
 TOLERANCE = 0.005
-
-
-def marked(chart: Chart) -> Chart:
-    """Put a few symbols along each line in the legend of `chart`, if it has more than one."""
-    named = [trace for trace in chart.figure.data if trace.showlegend is not False]
-    if len(named) > 1 and len(chart.data) > 1:
-        for trace, symbol in zip(named, cycle(SYMBOLS)):
-            trace.mode, trace.cliponaxis = "lines+markers", False
-            trace.marker = {"symbol": symbol, "size": 8, "maxdisplayed": 9}
-        # Plotly would otherwise pad the axis for the symbols.
-        chart.figure.layout.xaxis.range = points(chart.data.index[[0, -1]]).tolist()
-    return chart
 
 
 def thinned(table: pd.DataFrame, height: float) -> pd.DataFrame:

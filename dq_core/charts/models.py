@@ -63,7 +63,7 @@ def elliptical_charts(
 def tail_fit_chart(table: pd.DataFrame, in_money: bool = False) -> Chart:
     """The `table` from `tail_fit`, with losses as amounts if `in_money`."""
     observed = base.markers(table.index, table["empirical"], "Observed", BLUE, size=6)
-    lines = {"normal": ("Normal fit", pen("normal")), "t": (FIT_LABELS["t"], pen("t"))}
+    lines = {"normal": ("Normal fit", Pen(GREY, "dash")), "t": (FIT_LABELS["t"], pen("t"))}
     reading = "A line below the dots makes large losses look rarer than they were."
     x, y = loss_axis("Loss", in_money), Axis("Chance of a larger loss (log scale)", "log", ".0%")
     span = {"range": [np.log10(table["empirical"].min()) - 1, -0.5]}

@@ -11,7 +11,6 @@ from dq_core.analysis.comparison import LOWER_IS_BETTER, sweep_gaps
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, line_chart
 from dq_core.charts.drivers import MOST_SHOWN
-from dq_core.charts.lines import marked
 from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, Pen, faint, pen
 from dq_core.portfolio import statistics
 from dq_core.portfolio.backtest import HINDSIGHT, Backtest
@@ -19,7 +18,9 @@ from dq_core.portfolio.frontier import Frontier
 from dq_core.portfolio.statistics import PERCENT_STATISTICS, STATISTICS
 from dq_core.portfolio.strategies import get_strategy
 from dq_core.portfolio.walk_forward import HORIZON
+from dq_core.presentation.wording import rounded
 
+_Lines = Mapping[str, tuple[str, Pen]]
 _WEIGHT = Axis("Weight", numbers=".0%")
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
@@ -92,12 +93,12 @@ def frontier_chart(frontier: Frontier, in_money: bool = False) -> Chart:
 
 def wealth_chart(result: Backtest, log: bool = False, height: int = 400) -> Chart:
     """What 1 became under each strategy, perhaps on a `log` scale. `height` is in pixels."""
-    reading, y = "History, not a forecast.", _wealth_axis(log)
-    compact = {
-        "margin": {"l": 60, "t": 30, "b": 44},
-        "xaxis": {"title": {"text": DATE.title, "standoff": 4}},
+    compact: base.Part = {
+        "margin": {"l": 60, "t": 30, "b": 48},
+        "xaxis": {"title": {"text": DATE.title, "standoff": 8}},
     }
-    chart = _curves("Wealth", reading, result.wealth, _lines(result), y, height=height, **compact)
+    reading, lines = f"History, not a forecast.{_gaps_reading(result)}", _lines(result)
+    chart = _wealth_curves("Wealth", reading, result, lines, log, height=height, **compact)
     return replace(chart, details=f"What 1 would have become, after any trading costs. {HINDSIGHT}")
 
 
@@ -122,13 +123,26 @@ def promise_chart(result: Backtest) -> Chart:
     x, y = Axis("Date of the rebalance", "date"), Axis("DQ on expectiles", from_zero=True)
     chart = line_chart("Promised and realised DQ", reading, pd.DataFrame(columns), lines, x, y)
     chart.figure.update_traces(showlegend=False, selector=lambda trace: trace.line.dash == "dot")
-    return marked(chart)
+    return chart
 
 
 def drawdown_chart(result: Backtest) -> Chart:
-    reading = "How far wealth stood below its earlier peak."
+    """A strip per strategy on one scale, as such lines cross too often to share a chart."""
     table, y = statistics.drawdowns(result.wealth), Axis("Drawdown", numbers=".0%")
-    return _curves("Drawdowns", reading, table, _lines(result), y, height=340)
+    traces, names, axes = [], [], {}
+    for row, (name, (label, own)) in enumerate(_lines(result).items()):
+        suffix = str(row + 1) if row else ""
+        area = {"yaxis": f"y{suffix}", "fill": "tozeroy", "fillcolor": faint(own.colour)}
+        traces.append(base.line(table[name].dropna(), label, own, showlegend=False, **area))
+        names.append(base.note(label, 0, 1, yref=f"y{suffix} domain", yanchor="bottom"))
+        axes[f"yaxis{suffix}"] = y.layout() | {"range": [min(1.05 * table.min().min(), -0.01), 0]}
+    strips = {"rows": len(traces), "columns": 1, "ygap": 0.28}
+    layout = {"grid": strips, "annotations": names, "hoversubplots": "axis", "margin": {"t": 28}}
+    drawn = base.figure(traces, DATE, y, 80 + 105 * len(traces), **layout, **axes)
+    reading = f"How far wealth stood below its earlier peak.{_gaps_reading(result)}"
+    return Chart(
+        "Drawdowns", reading, drawn, table.rename(columns=result.labels).rename_axis("Date")
+    )
 
 
 def yearly_chart(result: Backtest) -> Chart:
@@ -151,7 +165,7 @@ def concentration_chart(result: Backtest) -> Chart:
     y = Axis("Cumulative weight", numbers=".0%", from_zero=True)
     ticks = {"dtick": 1} if len(table) <= 12 else {}
     title = "Sorted cumulative weights"
-    return marked(line_chart(title, reading, table, _lines(result), x, y, height=360, xaxis=ticks))
+    return line_chart(title, reading, table, _lines(result), x, y, height=360, xaxis=ticks)
 
 
 def history_chart(result: Backtest, strategy: str) -> Chart:
@@ -168,7 +182,8 @@ def history_chart(result: Backtest, strategy: str) -> Chart:
     ]
     drawn = base.figure(traces, DATE, _WEIGHT, 360, yaxis={"range": [0, 1]})
     title = f"Weights over time: {result.labels[strategy]}"
-    return Chart(title, "The weights chosen at each rebalance.", drawn, weights.rename_axis("Date"))
+    reading = "Each rebalance's weights, stacked from the bottom in the legend's order."
+    return Chart(title, reading, drawn, weights.rename_axis("Date"))
 
 
 def omega_chart(result: Backtest, log: bool = False) -> Chart:
@@ -184,8 +199,7 @@ def omega_chart(result: Backtest, log: bool = False) -> Chart:
         "t₀ is the equal-weight portfolio's mean return in each window. Where a strategy's lines "
         "stay close together, its setting matters little."
     )
-    title, y = "Omega's threshold against DQ's α", _wealth_axis(log)
-    return _curves(title, reading, result.wealth, lines, y)
+    return _wealth_curves("Omega's threshold against DQ's α", reading, result, lines, log)
 
 
 def sweep_charts(cells: pd.DataFrame, statistic: str, against: str = "equal_weight") -> list[Chart]:
@@ -210,6 +224,7 @@ def sweep_charts(cells: pd.DataFrame, statistic: str, against: str = "equal_weig
     charts = []
     for strategy, table in grids.items():
         trace = base.heat(table, numbers, colours, **scale)
+        trace["showscale"] = "texttemplate" not in trace  # cells that show their numbers need none
         axes = Axis("α", "category"), Axis("Window", "category")
         drawn = base.figure([trace], *axes, 300, hovermode="closest")
         title = f"{STATISTICS[statistic]}: {get_strategy(strategy).label}{versus}"
@@ -217,27 +232,27 @@ def sweep_charts(cells: pd.DataFrame, statistic: str, against: str = "equal_weig
     return charts
 
 
-def _curves(
-    title: str,
-    reading: str,
-    table: pd.DataFrame,
-    lines: Mapping[str, tuple[str, Pen]],
-    y: Axis,
-    **layout: Any,
+def _wealth_curves(
+    title: str, reading: str, result: Backtest, lines: _Lines, log: bool, **layout: Any
 ) -> Chart:
-    """Curves by date, joined across the dates that a benchmark lacks."""
-    chart = marked(line_chart(title, reading, table, lines, DATE, y, **layout))
-    chart.figure.update_traces(connectgaps=True)
+    y = Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
+    chart = line_chart(title, reading, result.wealth, lines, DATE, y, **layout)
+    for trace in chart.figure.data:  # a benchmark runs through the dates that it has
+        is_known = pd.notna(trace.y)
+        trace.x, trace.y = trace.x[is_known], trace.y[is_known]
     return chart
+
+
+def _gaps_reading(result: Backtest) -> str:
+    if "benchmark" not in result.wealth or not result.wealth["benchmark"].hasnans:
+        return ""
+    share = result.wealth["benchmark"].isna().mean()
+    return f" The benchmark has no price on {rounded(share)} of the dates."
 
 
 def _hatch(shape: str) -> base.Part:
     return {"shape": shape, "fillmode": "overlay", "size": 7, "solidity": 0.2}
 
 
-def _wealth_axis(log: bool) -> Axis:
-    return Axis("Wealth (start = 1)", "log" if log else "linear", ",.3~r")
-
-
-def _lines(result: Backtest) -> dict[str, tuple[str, Pen]]:
+def _lines(result: Backtest) -> _Lines:
     return {name: (label, pen(name)) for name, label in result.labels.items()}

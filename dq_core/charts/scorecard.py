@@ -13,7 +13,7 @@ from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.differences import yardstick
 from dq_core.portfolio.walk_forward import HORIZON
 
-_ROW_HEIGHT = 26
+ROW_HEIGHT = 26
 # The share of the width that is left empty after each column of bars.
 _GUTTER = 0.04
 # The width of a figure that stands before its bar, as a share of the longest bar.
@@ -96,8 +96,8 @@ def _columns_of_bars(
     return base.figure(
         [*traces, *on_top],
         Axis(""),
-        Axis("Strategy", "category"),
-        34 + _ROW_HEIGHT * len(result.labels),
+        Axis("Strategy", "names"),
+        34 + ROW_HEIGHT * len(result.labels),
         hovermode="closest",
         dragmode=False,
         margin={"t": 30, "b": 4, "r": 0},

@@ -35,15 +35,11 @@ RISK_TAKEN = (
 
 # A headline counts any more strategies than these, instead of naming them.
 _MOST_NAMED = 2
+# What a statistic is called, and what a strategy did that is below the yardstick, or above it.
 _WORDS = {
-    "annual_return": ("earned less", "earned more"),
-    "volatility": ("was calmer", "was more volatile"),
-    "dq_realised": ("diversified better", "diversified worse"),
-}
-_UNCLEAR = {
-    "annual_return": "in return",
-    "volatility": "in volatility",
-    "dq_realised": "in realised DQ",
+    "annual_return": ("return", "earned less", "earned more"),
+    "volatility": ("volatility", "swung less", "swung more"),
+    "dq_realised": ("realised DQ", "diversified better", "diversified worse"),
 }
 
 
@@ -77,15 +73,6 @@ def headline(result: Backtest, found: pd.DataFrame | None, risk: "pd.Series[floa
     return f"{sentence}."
 
 
-def return_sentence(result: Backtest, found: pd.DataFrame | None) -> str:
-    """Only the differences in return that are more than chance. `verdict` names the rest too."""
-    if found is None or found.xs("annual_return", level="statistic")["low"].isna().all():
-        return ""
-    clear = zip(_clear(found, "annual_return"), _WORDS["annual_return"], strict=True)
-    parts = [f"{_few(result, names)} clearly {words}." for names, words in clear if names]
-    return " ".join(parts) or "The gaps in return could be chance."
-
-
 def sweep_sentence(gaps: pd.DataFrame, statistic: str, against: str) -> str:
     """In how many settings each strategy did better in a `statistic` than the one `against`.
 
@@ -97,11 +84,12 @@ def sweep_sentence(gaps: pd.DataFrame, statistic: str, against: str) -> str:
     # A gap that the charts show as zero is no win.
     gaps = gaps.round(3 if statistic in PERCENT_STATISTICS else 2)
     wins = (gaps < 0 if statistic in LOWER_IS_BETTER else gaps > 0).sum()
-    first, *others = (
-        (get_strategy(name).label, f"{wins[name]} of {gaps[name].count()}") for name in gaps.columns
-    )
-    rest = "".join(f", {label} in {count}" for label, count in others)
-    return f"{first[0]} beat {rival} in {first[1]} settings{rest}."
+    counts = {get_strategy(n).label: f"{wins[n]} of {gaps[n].count()}" for n in gaps.columns}
+    if len(counts) > 1 and len(shared := set(counts.values())) == 1:
+        counts = {"Every strategy": shared.pop()}
+    (first, count), *others = counts.items()
+    rest = "".join(f", {label} in {each}" for label, each in others)
+    return f"{first} beat {rival} in {count} settings{rest}."
 
 
 def backtest_sentence(result: Backtest) -> str:
@@ -132,19 +120,14 @@ def verdict(result: Backtest, found: pd.DataFrame | None, statistic: str) -> str
     """Which strategies differ from the yardstick in a statistic by more than chance explains."""
     if found is None:
         return ""
-    rows, rival = found.xs(statistic, level="statistic"), _rival(result)
-    parts = [
-        f"{_listed(result, names)} {words.replace('was', 'were') if names[1:] else words} than "
-        f"{rival}, by more than chance explains."
-        for names, words in zip(_clear(found, statistic), _WORDS[statistic], strict=True)
-        if names
-    ]
-    if unclear := list(rows.index[(rows["low"] <= 0) & (rows["high"] >= 0)]):
-        names = _listed(result, unclear)
-        parts.append(f"{names} cannot be told from {rival} {_UNCLEAR[statistic]}.")
-    if rows["low"].isna().all():
-        parts.append(f"These data cannot tell a difference {_UNCLEAR[statistic]} from chance.")
-    return " ".join(parts)
+    noun, *words = _WORDS[statistic]
+    if found.xs(statistic, level="statistic")["low"].isna().all():
+        return f"These data cannot tell a gap in {noun} from chance."
+    clear = zip(_clear(found, statistic), words, strict=True)
+    parts = [f"{_few(result, names)} clearly {how}" for names, how in clear if names]
+    if not parts:
+        return f"The gaps in {noun} could be chance."
+    return f"{', and '.join(parts)} than {_rival(result)}."
 
 
 def tie_sentence(result: Backtest) -> str:
@@ -199,13 +182,8 @@ def _clear(found: pd.DataFrame, statistic: str) -> tuple[list[str], list[str]]:
     return list(rows.index[rows["high"] < 0]), list(rows.index[rows["low"] > 0])
 
 
-def _listed(result: Backtest, names: Sequence[str]) -> str:
-    *others, last = (result.labels[name] for name in names)
-    return f"{', '.join(others)} and {last}" if others else last
-
-
 def _few(result: Backtest, names: Sequence[str]) -> str:
     if len(names) <= _MOST_NAMED:
-        return _listed(result, names)
+        return " and ".join(result.labels[name] for name in names)
     is_all = len(names) == len(result.records) - 1
     return "Every strategy" if is_all else f"{len(names)} strategies"

@@ -84,12 +84,12 @@ def test_no_warning_of_more_risk_stands_over_a_calmer_curve(calm_and_wild):
 def test_a_difference_is_claimed_only_beyond_chance(calm_and_wild):
     result = run(calm_and_wild, "equal_weight", [9, 1])
     found = comparison.differences(result)
-    assert "cannot be told from your holdings" in words.verdict(result, found, "annual_return")
-    assert words.return_sentence(result, found) == "The gaps in return could be chance."
-    assert "Equal weight was more volatile" in words.verdict(result, found, "volatility")
+    assert words.verdict(result, found, "annual_return") == "The gaps in return could be chance."
+    sentence = words.verdict(result, found, "volatility")
+    assert sentence == "Equal weight clearly swung more than your holdings."
     rising = run(calm_and_wild * np.exp(np.outer(range(4000), [0, 0.003])), "equal_weight", [9, 1])
-    sentence = words.return_sentence(rising, comparison.differences(rising))
-    assert sentence == "Equal weight clearly earned more."
+    sentence = words.verdict(rising, comparison.differences(rising), "annual_return")
+    assert sentence == "Equal weight clearly earned more than your holdings."
     brief = run(calm_and_wild.head(330), "equal_weight", [9, 1])
     assert "cannot tell" in words.verdict(brief, comparison.differences(brief), "dq_realised")
     assert "too short" in headline(calm_and_wild.head(330), "equal_weight", [9, 1])
@@ -102,8 +102,23 @@ def test_whiskers_stand_around_the_yardstick_and_lines_differ_without_colour(cal
     value, low, high = table.loc["Equal weight"]
     assert own < low < value < high
     assert table.loc["Risk parity"].iloc[1] < own < table.loc["Risk parity"].iloc[2]
-    for chart in (portfolio.wealth_chart(result), portfolio.drawdown_chart(result)):
-        assert len({trace.marker.symbol for trace in chart.figure.data}) == 3
+    assert len({trace.marker.symbol for trace in portfolio.wealth_chart(result).figure.data}) == 3
+    strips = portfolio.drawdown_chart(result).figure
+    assert [each.text for each in strips.layout.annotations] == list(result.labels.values())
+    assert len({trace.yaxis for trace in strips.data}) == 3
+    assert len({tuple(axis.range) for axis in strips.select_yaxes()}) == 1
+
+
+def test_a_benchmark_with_gaps_is_drawn_through_its_own_prices(calm_and_wild):
+    prices = calm_and_wild.head(600)
+    monthly = prices["B"].groupby(prices.index.to_period("M")).tail(1).rename("Index")
+    result = dq.backtest(prices, "equal_weight", window=100, benchmark=monthly)
+    own = monthly[result.wealth.index[0] :]
+    wealth, falls = portfolio.wealth_chart(result), portfolio.drawdown_chart(result)
+    np.testing.assert_allclose(wealth.figure.data[-1].y, own / own.iloc[0])
+    np.testing.assert_allclose(falls.figure.data[-1].y, own / own.cummax() - 1, atol=1e-12)
+    for chart in (wealth, falls):
+        assert f"no price on {1 - len(own) / len(result.wealth):.0%} of the dates" in chart.reading
 
 
 def test_a_sweep_counts_the_settings_that_beat_the_yardstick():
@@ -117,6 +132,12 @@ def test_a_sweep_counts_the_settings_that_beat_the_yardstick():
         assert sentence == f"Risk parity beat your holdings in {wins} of 3 settings."
     (chart,) = portfolio.sweep_charts(cells, "dq_realised", "holdings")
     assert chart.data.loc[250].tolist() == pytest.approx([-0.2, 0.2])
+
+
+def test_a_sweep_that_every_strategy_wins_says_so_once():
+    gaps = pd.DataFrame({"risk_parity": [-0.1, -0.2], "equal_weight": [-0.3, -0.1]})
+    sentence = words.sweep_sentence(gaps, "dq_realised", "holdings")
+    assert sentence == "Every strategy beat your holdings in 2 of 2 settings."
 
 
 def test_one_click_adds_the_recommended_rule():

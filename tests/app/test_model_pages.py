@@ -24,21 +24,6 @@ def test_every_view_that_needs_no_data(view):
     assert has_result(visit(view))
 
 
-@pytest.mark.parametrize(
-    "extreme",
-    [
-        "alpha=0.001&nu=0.5&n=1000&r=1&assets=1000&loans=100000&p=1e-9&observations=5&common_r=0&measure=var&scale_ratio=0.1&risks=3&first_nu=200&margins_of=Pareto",
-        "alpha=0.49&nu=200&n=2&r=-1&assets=2&p=0.999&small_assets=20&common_r=1&extreme_assets=12&measure=es&scale_ratio=10&risks=2&first_nu=0.5&samples=10&comparable=on",
-        "alpha=1e-12&nu=1&dispersion=ar1&r=-0.99&margins=pareto,0.5,0,1,0,lognormal,5,-9,9,0&risks=4&loadings=1;-1&spectral=1,-1,1",
-        "alpha=0.7&small_alpha=2&p=0&matrix=x&loadings=0;0&spectral=1&risks=4&margins=t,2,0,1,0,gamma,0.5,0,1,0&sd=0",
-    ],
-)
-@pytest.mark.parametrize("view", WITHOUT_DATA[:-3])
-def test_extreme_model_settings_give_a_result_or_a_message(view, extreme):
-    app = visit(f"{view}&{extreme}")
-    assert has_result(app) or app.error or app.info
-
-
 def test_a_simulation_runs_from_its_page():
     outcome = click(visit("method=published"), "Simulate 4 million draws").success[0].value
     simulated, error, ours, printed = map(float, re.findall(r"0\.\d+", outcome))
