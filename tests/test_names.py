@@ -1,11 +1,15 @@
 """One matcher finds an asset, wherever it is named."""
 
+from pathlib import Path
+
 import pandas as pd
 import pytest
 
 import dq_core as dq
+from dq_core.analysis import backtests, funds
 from dq_core.names import match_names, match_notes
-from tests.app.visiting import visit
+from tests.app.test_cli import case_of
+from tests.app.visiting import has_result, visit
 from tests.helpers import file, random_prices
 
 SPELLINGS = ["BRK-B", "brk.b", "BRK/B", "BRK B", "BRKB", "BRK/B US Equity"]
@@ -83,13 +87,38 @@ def test_two_weights_for_one_asset_are_refused(prices):
         )
 
 
+def test_a_fund_and_its_companies_are_found_in_any_spelling(prices):
+    losses = dq.to_losses(prices)
+    seen = dq.look_through(losses, {"ko": 3, "BRKB": 1}, {"KO": {"BRK B": 0.2, "IBM": 0.4}})
+    assert seen.exposures.to_dict() == pytest.approx({"BRK-B": 0.25 + 0.15, "daily_IBM": 0.3})
+
+
+def finds_the_share_class_everywhere(case):
+    assert case.shares.to_dict() == {"BRK-B": 0.5, "daily_IBM": 0.3, "KO": 0.2}
+    assert case.groups["BRK-B"] == "Banks"
+    assert case.optimize("dr_sd").weights["BRK-B"] == pytest.approx(0.07)
+    assert backtests.benchmark_prices(case).name == "BRK-B"
+
+
+def test_flags_name_assets_in_any_spelling(prices, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    prices.to_csv("prices.csv")
+    Path("held.csv").write_text("Ticker,Weight,Sector\nBRK B,50,Banks\nIBM,30,New\nKO,20,Old\n")
+    Path("fund.csv").write_text("Ticker,Weight (%)\nBRK B,10\nIBM,20\n")
+    shared = "prices.csv", "--window", 60, "--benchmark", "BRK B", "--bounds", "BRK B 0:0.07"
+    case = case_of(*shared, "--holdings", "held.csv", "--look-through", "ko=fund.csv")
+    finds_the_share_class_everywhere(case)
+    assert funds.inside(case, case.loaded).seen.exposures["BRK-B"] == pytest.approx(0.52)
+    typed = case_of(*shared, "--weights", "BRK B 50, IBM 30, KO 20", "--tickers", "BRK B,IBM,KO")
+    assert typed.shares.equals(case.shares)
+
+
 @pytest.mark.slow
 def test_a_link_names_assets_in_any_spelling(prices):
     link = (
         "backtest=&source=files&columns=BRKB,IBM,ko&unit=weights&sizes=BRK B:5,IBM:3,KO:2"
-        "&at_most=brkb:40&sectors=BRK/B,Banks&strategies=equal_weight"
+        "&at_most=BRK B:7&sectors=BRK B,Banks&benchmark=BRK B&strategies=equal_weight"
     )
-    study = visit(link, [file(prices.to_csv())]).session_state["case"].study
-    assert study.holdings.sizes == {"BRK-B": 5, "daily_IBM": 3, "KO": 2}
-    assert study.constraints.bounds == {"BRK-B": (0, 0.4)}
-    assert study.constraints.groups["BRK-B"] == "Banks"
+    app = visit(link, [file(prices.to_csv())])
+    assert has_result(app)
+    finds_the_share_class_everywhere(app.session_state["case"])

@@ -8,7 +8,8 @@ import pytest
 
 import dq_core as dq
 from dq_app.dashboard.cache import cached, content_key
-from tests.helpers import random_prices
+from tests.app.visiting import texts, visit
+from tests.helpers import file, random_prices
 
 PRICES = random_prices(30)
 
@@ -21,6 +22,18 @@ def test_the_same_prices_in_another_currency_are_another_case():
     for currency in ("USD", "EUR"):
         loaded = dq.PriceData(PRICES, currencies=dict.fromkeys(PRICES, currency))
         assert cached(currencies, dq.Case(dq.Study(), loaded)) == {currency}
+
+
+@pytest.mark.slow
+def test_two_visitors_each_see_their_own_currency():
+    prices = random_prices(700, ["A", "B"]).round(2)
+    for sign, own, other in [("$", "USD", "EUR"), ("€", "EUR", "USD")]:
+        upload = file((sign + prices.astype(str)).to_csv())
+        app = visit("overview=&source=files&unit=amounts&sizes=A:6000,B:4000", [upload])
+        shown = texts([*app.markdown, *app.caption]) + [
+            c.proto.spec for c in app.get("plotly_chart")
+        ]
+        assert own in "".join(shown) and f" {other}" not in "".join(shown)
 
 
 @pytest.mark.parametrize("name", [each.name for each in fields(dq.PriceData)])

@@ -5,7 +5,7 @@ import pytest
 import typer
 
 import dq_core as dq
-from dq_app.cli.options import PANELS, with_case
+from dq_app.cli.options import with_case
 from tests.helpers import printed, random_prices
 from tests.report.test_study import STORED
 
@@ -109,7 +109,7 @@ def test_bad_input_exits_with_2_and_one_message(run, arguments, message):
 def case_of(*arguments):
     """The case that these flags describe."""
     app, found = typer.Typer(), []
-    app.command()(with_case(*PANELS)(lambda case: found.append(case)))
+    app.command()(with_case("Optimiser", "Backtest")(lambda case: found.append(case)))
     app([str(each) for each in arguments], standalone_mode=False)
     return found[0]
 
