@@ -52,6 +52,13 @@ def check_number(value: float, what: str) -> float:
     return float(value)
 
 
+def check_confidence(level: float) -> float:
+    """Return the confidence of an interval, which must be a share."""
+    if not isinstance(level, Real) or not 0 < level < 1:
+        raise InputError(f"The confidence level is {level}. Give a share such as 0.9.")
+    return float(level)
+
+
 def check_count(value: int, what: str, least: int = 1) -> int:
     """Return `value`, which must be a whole number of at least `least`."""
     if not isinstance(value, Integral) or int(value) < least:

@@ -12,6 +12,7 @@ from dq_core.checks import (
     Losses,
     Weights,
     check_alpha,
+    check_confidence,
     check_count,
     check_window,
     held_table,
@@ -241,9 +242,7 @@ def rolling_intervals(
 
 def _width(level: float, tail_size: float) -> float:
     """Standard errors to either side: a t quantile, as the error rests on few tail days."""
-    if not isinstance(level, float) or not 0 < level < 1:
-        raise InputError(f"The confidence level is {level}. Give a share such as 0.9.")
-    return float(special.stdtrit(max(tail_size / 2, 4), (1 + level) / 2))
+    return float(special.stdtrit(max(tail_size / 2, 4), (1 + check_confidence(level)) / 2))
 
 
 def _step(alpha: float, n_rows: int, model: str) -> float:
