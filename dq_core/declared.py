@@ -22,7 +22,7 @@ class Declaration:
 
     what: str  # how a message starts: "The trading cost"
     help: str = ""
-    topic: Literal["Data", "Measure", "Optimiser", "Backtest"] = "Optimiser"
+    topic: Literal["Data", "Holdings", "Measure", "Optimiser", "Backtest"] = "Optimiser"
     choices: Mapping[str, str] | None = None  # each value's label
     least: float | None = None
     most: float | None = None
@@ -35,6 +35,13 @@ class Declaration:
     link_key: str = ""  # if not the field's name
     default: Any = None
     kind: type = object
+
+    @property
+    def title(self) -> str:
+        """Its name on the screen, with the unit that it has there: "Risk-free rate, % a year"."""
+        label = self.label or self.what.removeprefix("The ")
+        unit = f"% {self.unit}".strip() if self.is_share else self.unit
+        return ", ".join(filter(None, [label[0].upper() + label[1:], unit]))
 
     def check(self, value: Any) -> None:
         if value is None and self.default is None:

@@ -57,7 +57,10 @@ class Study:
     files: tuple[str, ...] = ()
     read_options: dict[str, str] = field(default_factory=dict)
     currency: str | None = setting(
-        None, "The currency to convert downloads to", "Such as USD.", topic="Data"
+        None,
+        "The currency to convert downloads to, such as USD",
+        if_empty="As listed",
+        topic="Data",
     )
     tickers: tuple[str, ...] | None = None
     holdings: Holdings | None = None
@@ -67,7 +70,11 @@ class Study:
     window: int = same_as(Plan, "window")
     model: str = same_as(Plan, "model")
     df: float | None = setting(
-        None, "The t model's ν", if_empty="Fitted to each window", topic="Measure"
+        None,
+        "The t model's ν",
+        "Its degrees of freedom. Lower means heavier tails.",
+        if_empty="Fitted to each window",
+        topic="Measure",
     )
     strategies: tuple[str, ...] = ("dq_expectile", "equal_weight")
     start: date | None = same_as(Plan, "start")
@@ -90,9 +97,11 @@ class Study:
         "The number of a fund's companies to download",
         least=1,
         most_in_link=MOST_ASSETS,
-        topic="Data",
+        topic="Holdings",
     )
-    free_advice: bool = setting(False, "Let the recommendation change the risk taken")
+    free_advice: bool = setting(
+        False, "Let the recommendation change the risk taken", "This affects the report's advice."
+    )
 
     def __post_init__(self) -> None:
         look_up(SOURCES, self.source, "data source")

@@ -24,17 +24,18 @@ from dq_core.storage import write_atomically
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
-_ALL = "Data", "Measure", "Optimiser", "Backtest"
-
 
 @app.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
     port: Annotated[
-        int | None, typer.Option(min=1, max=65535, help="Default: 8501, or the next free one.")
+        int | None,
+        typer.Option(
+            min=1, max=65535, help="The dashboard's port. Default: 8501, or the next free."
+        ),
     ] = None,
     address: Annotated[
-        str, typer.Option(help="Anyone who can reach it can use the dashboard.")
+        str, typer.Option(help="Where to listen. Anyone who can reach it can use the dashboard.")
     ] = "localhost",
     no_browser: Annotated[
         bool, typer.Option("--no-browser", help="Do not open a browser.")
@@ -42,7 +43,10 @@ def dashboard(
     debug: Annotated[bool, typer.Option("--debug", help="Show tracebacks in the page.")] = False,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """How diversified is a portfolio? Without a command, dq opens the dashboard."""
+    """How diversified is a portfolio? Without a command, dq opens the dashboard.
+
+    The diversification quotient, DQ, answers from 0 to 1. Lower is better diversified.
+    """
     if version:
         print(dq.__version__)
     elif context.invoked_subcommand is None:
@@ -58,23 +62,23 @@ def dashboard(
 
 
 @app.command()
-@with_case("Data", "Measure")
+@with_case()
 def rolling(case: dq.Case) -> None:
-    """DQ, DR and the loss-gain ratio for every window."""
+    """DQ, the diversification ratio (DR) and the loss-gain ratio, through time."""
     table = case.rolling().rename_axis("date" if case.data.is_dated else "row")
     output.note([case.sample_note(), *_inside_funds(case)])
     output.write(table, Table("", table.rename(columns=INDEX_LABELS)))
 
 
 @app.command()
-@with_case("Data", "Measure", "Optimiser")
+@with_case("Optimiser")
 def optimize(
     case: dq.Case,
     strategy: Annotated[
         str, typer.Option(help=f"One of {', '.join(dq.STRATEGIES)}.")
     ] = "dq_expectile",
 ) -> None:
-    """Weights for the last window, the trades to reach them, and how they do held out."""
+    """Weights for today, the trades to reach them, and whether the gain holds on unseen days."""
     with output.progress() as progress:
         advised = advise(case, strategy, progress)
     found = advised.proposal
@@ -99,7 +103,7 @@ def optimize(
 
 
 @app.command()
-@with_case(*_ALL)
+@with_case("Optimiser", "Backtest")
 def backtest(
     case: dq.Case,
     wealth: Annotated[
@@ -108,7 +112,8 @@ def backtest(
     differences: Annotated[
         Path | None,
         typer.Option(
-            help="Also write each strategy less the holdings or equal weight, with intervals."
+            help="Also write to this CSV file how each strategy differs from the holdings, or "
+            "else from equal weight, with intervals."
         ),
     ] = None,
 ) -> None:
@@ -138,7 +143,7 @@ def backtest(
 
 
 @app.command()
-@with_case(*_ALL)
+@with_case("Optimiser", "Backtest")
 def report(
     case: dq.Case,
     path: Annotated[Path, typer.Option("--output", help="An .html or .xlsx file.")] = Path(
@@ -168,15 +173,18 @@ def report(
 
 
 @app.command()
-@with_case(*_ALL)
+@with_case("Optimiser", "Backtest")
 def sweep(
     case: dq.Case,
     alphas: Annotated[
-        str | None, typer.Option(help="Default: half, once and twice --alpha.")
+        str | None,
+        typer.Option(help="Levels, with commas between. Default: half, once and twice --alpha."),
     ] = None,
-    windows: Annotated[str | None, typer.Option(help="Default: half and all of --window.")] = None,
+    windows: Annotated[
+        str | None, typer.Option(help="Windows, likewise. Default: half and all of --window.")
+    ] = None,
     store: Annotated[
-        Path, typer.Option(help="Finished cells go here, and a rerun resumes.")
+        Path, typer.Option(help="Finished backtests go in this folder, and a rerun resumes.")
     ] = Path("dq-sweep"),
     workers: Annotated[
         int | None, typer.Option(help="Local processes. Default: one per core.")
@@ -185,7 +193,7 @@ def sweep(
         str | None, typer.Option(help="The address of a Dask cluster to use instead.")
     ] = None,
 ) -> None:
-    """A backtest for every α, window and strategy of a grid. Exits with 1 if a cell fails."""
+    """A backtest for every α, window and strategy of a grid. Exits with 1 if one fails."""
     study, ready = case.study, backtests.setup(case)
     levels = (
         listed(alphas, float, "--alphas")

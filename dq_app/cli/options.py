@@ -27,26 +27,21 @@ from dq_core.study import SETTINGS
 
 T = TypeVar("T")
 
+_READING = "If a file is misread, or dq asks about it"
 # The flags that no declared setting gives, by their panel: each with its type and its help.
 _OTHER_FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
     "Data": {
-        "study": (Path, "A saved study. Other flags override it."),
-        "tickers": (str, "The assets to use, with commas between. Default: all."),
-        "yahoo": (bool, "Download the tickers from Yahoo Finance."),
+        "study": (Path, "Take all settings from a saved study. Other flags override it."),
+        "tickers": (str, "The assets to use, with commas between. Default: those held, or all."),
+        "yahoo": (bool, "Download the tickers or the holdings from Yahoo Finance."),
         "since": (str, "The first date of prices to use, such as 2012-01-01."),
         "end": (str, "The last date to use, inclusive."),
-        "values": (str, f"What the files hold: {', '.join(READ_OPTIONS['values'])}."),
-        "date_order": (str, "day-first or month-first."),
-        "decimal": (str, "The decimal mark: point or comma."),
-        **{option: (str, text) for option, text in TEXT_OPTIONS.items()},
-        "weights": (str, 'Holdings, typed: "XOM 60, AAPL 40". Default: equal.'),
-        "holdings": (Path, "A file of tickers with weights, amounts or shares, and sectors."),
-        "holdings_table": (str, "The sheets of the holdings file to add up."),
-        "holdings_unit": (str, "Which of its sizes to take: weights, amounts or shares."),
-        "holdings_columns": (str, 'Which of its columns is which: "Papier=ticker, 3=quantity".'),
-        "holdings_actions": (str, 'What its transactions do: "Inköp=buy, Avyttring=sell".'),
+    },
+    "Holdings": {
+        "weights": (str, 'What you hold, in any unit: "XOM 60, AAPL 40". Default: equal weights.'),
+        "holdings": (Path, "A broker's export, or tickers with weights, amounts or shares."),
         "skip_unpriced": (bool, "Go on without the holdings that have no prices."),
-        "look_through": (list[str], "A fund and its holdings file: SPY=holdings.csv. Repeatable."),
+        "look_through": (list[str], "A fund and its issuer's list: SPY=spy.csv. Once per fund."),
     },
     "Measure": {},
     "Optimiser": {
@@ -54,7 +49,23 @@ _OTHER_FLAGS: dict[str, dict[str, tuple[Any, str]]] = {
         "group_floors": (str, "The least that sectors hold, written like --group-caps."),
         "bounds": (str, 'Least and greatest weights: "XOM 0.05:0.3, KO 0.1". One number locks.'),
     },
-    "Backtest": {"strategies": (str, f"With commas between: {', '.join(dq.STRATEGIES)}.")},
+    "Backtest": {
+        "strategies": (
+            str,
+            f"With commas between: {', '.join(dq.STRATEGIES)}. "
+            f"Default: {', '.join(dq.Study.strategies)}.",
+        )
+    },
+    _READING: {
+        "values": (str, f"What the price files hold: {', '.join(READ_OPTIONS['values'])}."),
+        "date_order": (str, "The order in dates: day-first or month-first."),
+        "decimal": (str, "The decimal mark: point or comma."),
+        **{option: (str, text) for option, text in TEXT_OPTIONS.items()},
+        "holdings_table": (str, "The sheets of the holdings file to add up."),
+        "holdings_unit": (str, "Which of its sizes to take: weights, amounts or shares."),
+        "holdings_columns": (str, 'Which of its columns is which: "Papier=ticker, 3=quantity".'),
+        "holdings_actions": (str, 'What its transactions do: "Inköp=buy, Avyttring=sell".'),
+    },
 }
 
 
@@ -88,7 +99,7 @@ _FILES = Annotated[
 
 
 def with_case(*panels: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command the flags of `panels`, and pass it the resulting case first."""
+    """Give a command the common flags and those of `panels`, and pass it the resulting case."""
     shared = {"files": _FILES} | {
         name: Annotated[
             kind | None,
@@ -96,7 +107,7 @@ def with_case(*panels: str) -> Callable[[Callable[..., None]], Callable[..., Non
                 f"--{name.replace('_', '-')}", help=text, rich_help_panel=panel, show_default=False
             ),
         ]
-        for panel in panels
+        for panel in ("Data", "Holdings", "Measure", *panels, _READING)
         for name, (kind, text) in PANELS[panel].items()
     }
 
@@ -215,12 +226,10 @@ def _study(given: dict[str, Any], files: list[Path]) -> dq.Study:
     if "weights" in given:
         changes |= {"holdings": dq.Holdings(parse_sizes(given["weights"])), "tickers": None}
     if "tickers" in given:
+        text = given["tickers"]
         # A name from a file may have spaces in it, so commas take precedence.
-        names = [
-            each.strip()
-            for each in re.split("," if "," in given["tickers"] else " ", given["tickers"])
-        ]
-        changes["tickers"] = tuple(parse_tickers(names) if is_yahoo else filter(None, names))
+        names = filter(None, map(str.strip, text.split("," if "," in text else " ")))
+        changes["tickers"] = tuple(parse_tickers(text) if is_yahoo else names)
     if "look_through" in given:
         changes["constituents"] = study.constituents | _constituents(given["look_through"])
     reading = {name: given[name] for name in (*READ_OPTIONS, *TEXT_OPTIONS) if name in given}
