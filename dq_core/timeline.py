@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import warnings
 from datetime import date
 from typing import NamedTuple
 
@@ -11,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
-from pandas.tseries.api import guess_datetime_format
 
-from dq_core.errors import InputError
+from dq_core.date_text import COMPACT, WRITTEN, read_dates, seconds_of_day
+from dq_core.errors import AmbiguityError, InputError
 
 YEAR = 365.25
 PERIOD_NAMES = {
@@ -42,7 +41,6 @@ _SPACINGS = {
 }
 # So many steps of another length are a change of frequency. Fewer are holidays or halts.
 _STEADY = 5
-_DATE_LIKE = re.compile(r"\d{8}$|.*\d[-/., ].*\d|.*[A-Za-z]{3}[-. ]+\d{4}")
 
 
 class Stretch(NamedTuple):
@@ -55,7 +53,7 @@ class Stretch(NamedTuple):
 def dates_of(rows: pd.Index) -> pd.DatetimeIndex | None:
     """The local dates that row labels stand for, or None if they are no dates.
 
-    Timestamps, periods, dates, text and numbers like 20240131 all count.
+    Timestamps, periods, dates, text and numbers like 20240131 all count, as they do in files.
     """
     if isinstance(rows, pd.DatetimeIndex):
         return rows if rows.tz is None else rows.tz_localize(None)
@@ -66,13 +64,8 @@ def dates_of(rows: pd.Index) -> pd.DatetimeIndex | None:
         return None
     if isinstance(known[0], date | np.datetime64):
         return _from_objects(rows)
-    if pd.api.types.is_integer_dtype(rows):
-        is_day = known.min() >= 1700_01_01 and known.max() <= 2200_12_31
-        found = (
-            pd.to_datetime(rows.astype(str), format="%Y%m%d", errors="coerce") if is_day else None
-        )
-        return None if found is None or found.hasnans else found
-    return _from_text(rows) if isinstance(known[0], str) else None
+    is_text = isinstance(known[0], str) or pd.api.types.is_integer_dtype(rows)
+    return _from_text(rows) if is_text else None
 
 
 def in_date_order(table: pd.DataFrame, what: str) -> pd.DataFrame:
@@ -219,37 +212,18 @@ def _from_objects(rows: pd.Index) -> pd.DatetimeIndex:
 
 
 def _from_text(rows: pd.Index) -> pd.DatetimeIndex | None:
-    """Text is dates if most of it is. Day and month are told apart by the order of the rows."""
-    sample = str(rows.dropna()[len(rows.dropna()) // 2]).strip()
-    if not _DATE_LIKE.match(sample):
+    """Text is dates if most of it is, and whole numbers are if all are."""
+    some = map(str, rows[:: 1 + len(rows) // 9])
+    if not any(re.fullmatch(f"(?i){WRITTEN}|{COMPACT}", " ".join(each.split())) for each in some):
         return None
-    texts = (
-        rows.astype(str).str.strip().str.replace(r"(:\d\d)(Z|[+-]\d\d:?\d\d)$", r"\1", regex=True)
-    )
-    readings = [pd.to_datetime(texts, format=each, errors="coerce") for each in _formats(sample)]
-    most = max((len(each.dropna()) for each in readings), default=0)
-    if 2 * most <= len(rows):
+    texts = [str(label).strip() for label in rows]
+    try:
+        days, _ = read_dates(texts)
+    except AmbiguityError as error:
+        raise InputError(
+            f"{error.question} Convert the dates with pandas.to_datetime, and give its format."
+        ) from None
+    if 2 * days.isna().sum() >= len(days) or (days.hasnans and rows.dtype.kind in "iu"):
         return None
-    best = [each for each in readings if len(each.dropna()) == most]
-    if all(each.equals(best[0]) for each in best):
-        return best[0]
-    if ordered := [d for d in best if d.is_monotonic_increasing or d.is_monotonic_decreasing]:
-        return min(ordered, key=lambda each: float(np.ptp(steps(each))))
-    raise InputError(
-        f"Dates like {sample} can be read with the day or the month first. "
-        "Convert them with pandas.to_datetime, and give its format."
-    )
-
-
-def _formats(sample: str) -> list[str]:
-    if re.match(r"\d{4}-\d\d(-\d\d|$)", sample):
-        return ["ISO8601"]
-    if short := re.fullmatch(r"\d\d?([-/.])\d\d?\1(\d\d|\d{4})", sample):
-        year = "%y" if len(short[2]) == 2 else "%Y"
-        return [short[1].join([*order, year]) for order in (("%d", "%m"), ("%m", "%d"))]
-    with warnings.catch_warnings(action="ignore", category=UserWarning):
-        guess = guess_datetime_format(sample)
-    if guess is None:
-        return ["%d-%b-%y", "%d %b %y"]
-    swapped = re.sub(r"^%([dm])(\W)%([dm])", r"%\3\2%\1", guess)
-    return [guess, swapped, guess.replace("%B", "%b"), guess.replace("%b", "%B")]
+    times = pd.to_timedelta([seconds_of_day(text) for text in texts], unit="s")
+    return (days + times).as_unit("us").rename(rows.name)

@@ -141,7 +141,7 @@ def with_line(number, line):
         (with_line(5, "2021-02-31,1.5,2.5,3.5"), "Line 5 holds “2021-02-31”"),
         (with_line(5, "soon,1.5,2.5,3.5"), "Line 5 holds numbers, but “soon”"),
         (with_line(5, "2021-03-04,1,001.5,2.5,3.5"), "Line 5 has more values"),
-        (with_line(1, "Date,AAA,AAA,CCC"), "Several columns are called AAA"),
+        (with_line(1, "Date,Close,Close,Close"), "Several columns are called Close"),
         (PRICES.to_csv() + "\n" + PRICES.add_prefix("X").to_csv(), "several tables"),
     ],
     ids=range(10),
@@ -158,8 +158,9 @@ def test_faults_are_named(content, message):
         (with_line(5, "2021-03-04,0,-98.5,97.5"), "AAA: prices of zero or less", 178),
         (PRICES.to_csv()[:-12], "Line 61 is cut short", 177),
         (PRICES.assign(BBB=np.nan).to_csv(), "no values for BBB", 120),
+        (with_line(1, "Date,AAA,AAA,CCC"), "Several columns are called AAA", 180),
     ],
-    ids=range(4),
+    ids=range(5),
 )
 def test_flaws_are_warned_of(content, message, n_prices):
     data = dq.read_prices(file(content))

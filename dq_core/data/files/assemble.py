@@ -1,22 +1,22 @@
 """Turn a table into numbers: a column per asset and, where there are dates, a row per date."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 import pyarrow.compute as pc
 
-from dq_core.checks import list_names
-from dq_core.data.files import fields, limits
-from dq_core.data.files.dates import parse_dates, times_of_day
-from dq_core.data.files.grid import matches
+from dq_core.checks import Floats, list_names
+from dq_core.data.files import limits
+from dq_core.data.files.dates import parse_dates, time_of_day
+from dq_core.data.files.fields import told_apart
+from dq_core.data.files.grid import BATCH, Positions, matches
+from dq_core.data.files.kinds import find_kind
 from dq_core.data.files.layout import Column, Layout, find_layout
-from dq_core.data.files.numbers import GAP, SIGNS, find_decimal, parse_numbers
+from dq_core.data.files.numbers import SIGNS, find_decimal, parse_numbers
 from dq_core.data.files.table import Table
-from dq_core.errors import DataError
-
-# Columns are parsed in groups of about this many cells, which bounds the memory used.
-_GROUP = 500_000
+from dq_core.errors import AmbiguityError, DataError
 
 
 @dataclass(frozen=True)
@@ -30,6 +30,17 @@ class Values:
     currencies: dict[str, str]
 
 
+def read_table(table: Table, layout: Layout, given: Mapping[str, str]) -> Values:
+    """The values of `table`, with their kind, under the options that the user has `given`."""
+    try:
+        read = read_values(table, "", given.get("date_order"), given.get("decimal"), layout)
+        return replace(read, kind=given.get("values") or find_kind(read.frame, read.kind))
+    except AmbiguityError as error:
+        if error.option not in layout.answers or error.option in given:
+            raise
+        return read_table(table, layout, {**given, error.option: layout.answers[error.option]})
+
+
 def read_values(
     table: Table,
     file_asset: str,
@@ -37,42 +48,40 @@ def read_values(
     decimal: str | None,
     layout: Layout | None = None,
 ) -> Values:
-    """Choose a column of `table` for each asset, and read its numbers and dates.
+    """Read the numbers and dates of `table`.
 
     `file_asset` is as for `find_layout`, which runs unless a `layout` is given. A `date_order` or
     a `decimal` mark of None is worked out.
     """
     layout = layout or find_layout(table, file_asset)
     notes, warnings = [*table.notes, *layout.notes], table.warnings + layout.warnings
-    table = _without_cut_line(table, warnings)
-    columns = best_columns(table, layout)
-    if decimal is None:
-        decimal = _decimal_of(table, layout)
+    table, columns = _without_cut_line(table, warnings), layout.columns
+    decimal = decimal or _decimal_of(table, layout)
     notes.append(f"Numbers have a decimal {decimal}.")
-    if used := dict.fromkeys(
-        f"{c.field} ({c.heading or 'no heading'})" for c in columns if c.field
-    ):
-        notes.append(f"The column used is the {' or the '.join(used)}.")
-    taken = {column.position for column in columns}
-    if used and layout.is_single and (rest := [c for c in layout.numeric if c not in taken]):
-        names = [table.header[c] or f"column {c + 1}" for c in rest]
-        notes.append(f"The other columns were left out: {list_names(names, 12)}.")
     is_return = [column.field == "return" for column in columns]
     if any(is_return) and not all(is_return):
         raise DataError(
             "Some assets have prices and others only returns. Use a file for each kind."
         )
     numbers, percent = _numbers(table, columns, decimal)
-    frame = pd.DataFrame(numbers, columns=[column.asset for column in columns], copy=False)
-    owners = _owners(table, layout)
-    if table.date_column is not None:
-        cells = table.grid.block(table.body, [table.date_column])
-        frame.index = parse_dates(cells, date_order, lambda row: table.place(row, None), notes)
-        frame = _by_date(table, frame, owners, notes, warnings)
+    owners, assets = _owners(table, layout)
+    if table.date_column is None:
+        frame = pd.DataFrame(numbers, columns=assets, copy=False)
+    else:
+        days, calendar = _days(table, date_order, notes)
+        limits.check_limit(len(calendar) * len(assets), limits.MOST_CELLS, "cells")
+        # A slot is a date's row, or in a long table its cell for one asset.
+        slots = days if owners is None else days * len(assets) + owners
+        values = np.full((len(calendar) * len(assets) // len(columns), len(columns)), np.nan)
+        values[slots] = numbers
+        if np.bincount(slots).max() > 1:
+            latest = _latest(table, numbers, slots, calendar[days], notes, warnings)
+            values[latest.index] = latest
+        frame = pd.DataFrame(values.reshape(len(calendar), -1), calendar, assets, copy=False)
     kind = "percent" if percent else "some returns" if all(is_return) else None
     if kind is None and all(column.field for column in columns):
         kind = "prices"
-    return Values(frame, kind, notes, warnings, _currencies(table, layout, columns, owners))
+    return Values(frame, kind, notes, warnings, _currencies(table, layout, owners, assets))
 
 
 def _without_cut_line(table: Table, warnings: list[str]) -> Table:
@@ -84,40 +93,19 @@ def _without_cut_line(table: Table, warnings: list[str]) -> Table:
     return table
 
 
-def best_columns(table: Table, layout: Layout) -> list[Column]:
-    """Each asset's most wanted field in the `layout` of `table` that holds anything."""
-    offered: dict[str, list[Column]] = {}
-    for column in layout.columns:
-        offered.setdefault(column.asset, []).append(column)
-
-    def rank(column: Column) -> tuple[bool, int, bool]:
-        is_empty = matches(table.grid.block(table.body, [column.position]), GAP).all()
-        is_last = "clos" not in fields.word(column.heading)  # a last trade is not quite the close
-        return bool(is_empty), fields.VALUE_FIELDS.index(column.field or "close"), is_last
-
-    for asset, columns in offered.items():
-        if len({fields.word(column.heading) for column in columns}) < len(columns):
-            raise DataError(
-                f"Several columns are called {columns[0].heading}, and nothing says whose they "
-                f"are, or all belong to {asset}. Head each column with its asset's name."
-            )
-    return [min(each, key=rank) if len(each) > 1 else each[0] for each in offered.values()]
-
-
 def _decimal_of(table: Table, layout: Layout) -> str:
     """Rows from all over the table usually settle it. If they do not, every row is asked."""
-    spread = table.body[:: 1 + len(table.body) * len(layout.numeric) // 50_000]
-    cells = table.grid.block(spread, layout.numeric)
+    cells = table.grid.block(table.grid.probe(table.body), layout.numeric)
     if not matches(cells, r".*\d[.,](?:\d{1,2}|\d{4,})\D*").any():
         cells = table.grid.block(table.body, layout.numeric)
     return find_decimal(cells, table.grid.separator)
 
 
-def _numbers(table: Table, columns: list[Column], decimal: str) -> tuple[np.ndarray, bool]:
+def _numbers(table: Table, columns: list[Column], decimal: str) -> tuple[Floats, bool]:
     """The columns' values, and whether they carry percent signs."""
     positions = [column.position for column in columns]
     values = np.empty((len(table.body), len(positions)))
-    n_percent, step = 0, max(1, _GROUP // len(positions))
+    n_percent, step = 0, max(1, BATCH // len(positions))
     for first in range(0, len(values), step):
         cells = table.grid.block(table.body[first : first + step], positions)
         if columns[0].field == "return":  # CRSP explains a missing return with a letter
@@ -138,79 +126,77 @@ def _numbers(table: Table, columns: list[Column], decimal: str) -> tuple[np.ndar
     return values, n_percent > 0
 
 
-def _labels(table: Table, layout: Layout, kind: str) -> "pd.Series[str]":
-    return pd.Series(table.grid.block(table.body, [layout.labels[kind]]).to_pandas())
+def _owners(table: Table, layout: Layout) -> tuple[Positions | None, list[str]]:
+    """The assets, and in a long table which of them each row belongs to."""
+    column = layout.labels.get("permanent id", layout.labels.get("asset"))
+    if column is None:
+        return None, [each.asset for each in layout.columns]
+    owners, texts = table.coded(column)
+    limits.check_limit(len(texts), limits.MOST_ASSETS, "assets")
+    if "" in (assets := texts.to_pylist()):
+        row = int((owners == assets.index("")).argmax())
+        raise DataError(f"{table.place(row, None)} names no asset. Fill it in.")
+    if layout.labels.get("asset", column) != column:  # a permanent id outlasts changes of ticker
+        tickers = _last_labels(table, layout.labels["asset"], owners)
+        if len(set(tickers.values())) == len(assets):
+            assets = [tickers[n] for n in range(len(assets))]
+    return owners, told_apart(assets)
 
 
-def _owners(table: Table, layout: Layout) -> "pd.Series[str] | None":
-    """The asset of each row of a long table. A permanent id outlasts changes of ticker."""
-    kinds = [kind for kind in ("permanent id", "asset") if kind in layout.labels]
-    if not kinds:
-        return None
-    owners = _labels(table, layout, kinds[0])
-    if len(kinds) == 2:
-        tickers = _labels(table, layout, "asset").replace("", None).groupby(owners).last()
-        if tickers.is_unique and tickers.notna().all():
-            owners = owners.map(tickers)
-    if (blank := (owners == "").to_numpy()).any():
-        raise DataError(f"{table.place(int(blank.argmax()), None)} names no asset. Fill it in.")
-    limits.check_limit(owners.nunique(), limits.MOST_ASSETS, "assets")
-    return owners
+def _last_labels(table: Table, column: int, owners: Positions) -> dict[int, str]:
+    """The last text that each of the `owners` has in a `column`."""
+    codes, texts = table.coded(column)
+    is_filled = ~matches(texts, "")[codes]
+    last = pd.Series(codes[is_filled]).groupby(owners[is_filled]).last()
+    return dict(zip(last.index, texts.take(last.to_numpy()).to_pylist(), strict=True))
 
 
-def _by_date(
+def _days(table: Table, order: str | None, notes: list[str]) -> tuple[Positions, pd.DatetimeIndex]:
+    """The distinct dates from the oldest on, and which of them each row has."""
+    codes, texts = table.coded(table.date_column or 0)
+    dates = parse_dates(
+        texts, order, lambda n: table.place(int((codes == n).argmax()), None), notes
+    )
+    numbers, calendar = dates.factorize(sort=True)
+    return numbers.astype(np.int32)[codes], pd.DatetimeIndex(calendar, name="Date")
+
+
+def _latest(
     table: Table,
-    frame: pd.DataFrame,
-    owners: "pd.Series[str] | None",
+    numbers: Floats,
+    slots: Positions,
+    dates: pd.DatetimeIndex,
     notes: list[str],
     warnings: list[str],
 ) -> pd.DataFrame:
-    """One row per date, oldest first. Of a repeated date the later time or entry counts."""
-    if owners is not None:
-        frame = frame.set_index(pd.Index(owners), append=True)
-    dates = frame.index.get_level_values(0)
-    if frame.index.has_duplicates:
-        rows = np.arange(len(frame))[:: -1 if dates[0] > dates[-1] else 1]
-        times = _times(table)
-        frame = frame.iloc[rows[np.argsort(times[rows], kind="stable")]]
-        moments = frame.index.to_frame(index=False).assign(time=np.sort(times))
-        repeated = moments.duplicated().to_numpy()
-        if frame.index.duplicated().sum() > repeated.sum():
-            notes.append("There are several times a day. Each day's last value was kept.")
-        if repeated.any():
-            days = [f"{day:%Y-%m-%d}" for day in frame.index.get_level_values(0)[repeated].unique()]
-            warnings.append(
-                f"Dates occur more than once: {list_names(days, 3)}. The later entry was kept."
-            )
-        if (frame < 0).to_numpy().mean() > 0.1 and not repeated.any():
-            raise DataError(
-                "There are several returns a day, and a day's last is not its whole return. "
-                "Give prices, or one return a day."
-            )
-        frame = frame.groupby(level=list(range(frame.index.nlevels))).last()
-    if owners is not None:
-        assets = list(owners.unique())
-        limits.check_limit(dates.nunique() * len(assets), limits.MOST_CELLS, "cells")
-        frame = frame.iloc[:, 0].unstack()[assets]
-    return frame.sort_index().rename_axis(index="Date", columns=None)
-
-
-def _times(table: Table) -> np.ndarray:
-    """The time of day stands with the date, or in the next column."""
+    """The values by slot, where rows share `slots`. The later time or entry counts."""
     column = table.date_column or 0
-    if matches(table.grid.block(table.body[:1], [column + 1]), r"\d{1,2}:\d\d.*").all():
-        column += 1
-    return times_of_day(table.grid.block(table.body, [column]))
+    codes, texts = table.coded(column + table.is_clock(column + 1))
+    times = np.array([time_of_day(text) for text in texts.to_pylist()])[codes]
+    rows = np.flatnonzero(np.bincount(slots)[slots] > 1)[:: -1 if dates[0] > dates[-1] else 1]
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    repeated = pd.DataFrame({"slot": slots[rows], "time": times[rows]}).duplicated().to_numpy()
+    if pd.Index(slots[rows]).duplicated().sum() > repeated.sum():
+        notes.append("There are several times a day. Each day's last value was kept.")
+    if repeated.any():
+        days = list_names(dates[rows[repeated]].unique().strftime("%Y-%m-%d"), 3)
+        warnings.append(f"Dates occur more than once: {days}. The later entry was kept.")
+    elif (numbers < 0).mean() > 0.1:
+        raise DataError(
+            "There are several returns a day, and a day's last is not its whole return. "
+            "Give prices, or one return a day."
+        )
+    return pd.DataFrame(numbers[rows]).groupby(slots[rows]).last()
 
 
 def _currencies(
-    table: Table, layout: Layout, columns: list[Column], owners: "pd.Series[str] | None"
+    table: Table, layout: Layout, owners: Positions | None, assets: list[str]
 ) -> dict[str, str]:
+    """From a column of currencies, or else from the signs in the last row."""
     if "currency" in layout.labels:
-        units = _labels(table, layout, "currency")
-        if owners is None:
-            return {columns[0].asset: units.iloc[-1]}
-        return {str(asset): unit for asset, unit in units.groupby(owners).last().items() if unit}
-    last = table.grid.block(table.body[-1:], [column.position for column in columns]).to_pylist()
+        owners = np.zeros(len(table.body), int) if owners is None else owners
+        units = _last_labels(table, layout.labels["currency"], owners)
+        return {assets[n]: unit for n, unit in units.items()}
+    last = table.grid.block(table.body[-1:], [each.position for each in layout.columns]).to_pylist()
     signs = [next((sign for sign in SIGNS if sign in cell), None) for cell in last]
-    return {column.asset: sign for column, sign in zip(columns, signs, strict=True) if sign}
+    return {each.asset: sign for each, sign in zip(layout.columns, signs, strict=True) if sign}

@@ -6,14 +6,20 @@ file's name or a table's and a colon, as in "book.xlsx: Close".
 
 import csv
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TypeAlias
 
 from dq_core.checks import list_names
+from dq_core.data.files.grid import quoted, shortened
 from dq_core.errors import InputError
 
 Listed: TypeAlias = str | int | Sequence[str | int] | None
+# Given an option, the columns on offer by position and the header, the user's choice among them.
+Pick: TypeAlias = Callable[[str, Mapping[int, str], Sequence[str]], list[int]]
+
+ALL_COLUMNS = "all"
+LISTED_OPTIONS = ("table", "use_columns", "date_column", "asset_column")
 
 
 def split_entries(text: str) -> list[str]:
@@ -76,11 +82,44 @@ class Choice:
 
     def check_used(self) -> None:
         """Refuse an entry that chose nothing."""
-        if unknown := [f"“{entry}”" for entry in self.entries if entry not in self.used]:
+        if unknown := [quoted(entry) for entry in self.entries if entry not in self.used]:
+            offered = shortened(list_names(self.offered, 25))
             raise InputError(
-                f"There is no {self.noun} called {list_names(unknown)}. "
-                f"Choose from {list_names(self.offered, 25)}."
+                f"There is no {self.noun} called {list_names(unknown)}. Choose from {offered}."
             )
+
+
+class Answers:
+    """The options of `read_prices`: those that list tables or columns, and the `plain` rest."""
+
+    def __init__(self, options: Mapping[str, Listed]) -> None:
+        self.listed = {
+            option: Choice.of("table" if option == "table" else "column", options.get(option))
+            for option in LISTED_OPTIONS
+        }
+        self.plain = {option: each for option, each in options.items() if isinstance(each, str)}
+
+    def within(self, *scopes: str) -> Pick:
+        """The choice of columns in one table. `scopes` name it, from the narrowest out."""
+
+        def pick(option: str, offered: Mapping[int, str], header: Sequence[str]) -> list[int]:
+            if not self.listed[option].entries:
+                return []
+            by_heading: dict[str, list[int]] = {}
+            for c in offered:
+                by_heading.setdefault(header[c] or offered[c], []).append(c)
+            spellings = [
+                {name: [c] for c, name in offered.items()},
+                by_heading,
+                {f"{word}{c + 1}": [c] for c in offered for word in ("", "column ")},
+                {f"not {name}": [~c] for c, name in offered.items()},
+                {ALL_COLUMNS: list(offered)},
+            ]
+            picked = self.listed[option].pick(scopes, spellings)
+            wanted = [c for c in picked if c >= 0] or list(offered if picked else ())
+            return [c for c in wanted if ~c not in picked]
+
+        return pick
 
 
 def new_names(given: str | Mapping[str, str] | None) -> dict[str, str]:

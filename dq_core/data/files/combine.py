@@ -1,16 +1,17 @@
 """Put the values of several files and tables together as one set of prices."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import pandas as pd
 
 from dq_core.checks import list_names
 from dq_core.data import cleaning
-from dq_core.data.files import fields, kinds
+from dq_core.data.files import fields, kinds, limits
 from dq_core.data.files.assemble import Values
 from dq_core.data.files.choices import Choice
+from dq_core.data.files.grid import shortened
 from dq_core.data.files.selection import naming
 from dq_core.data.price_data import PriceData
 from dq_core.errors import DataError
@@ -33,7 +34,61 @@ class Part:
         return replace(self, values=changed)
 
 
-def named_apart(parts: list[Part]) -> list[Part]:
+@dataclass
+class Reading:
+    """What has been read of some `files`. `notes` and `warnings` follow a file's name."""
+
+    files: list[str] = field(default_factory=list)
+    parts: list[Part] = field(default_factory=list)
+    assets: set[str] = field(default_factory=set)
+    notes: list[tuple[str, str]] = field(default_factory=list)
+    warnings: list[tuple[str, str]] = field(default_factory=list)
+
+    def add(self, part: Part) -> None:
+        self.parts.append(part)
+        self.assets.update(part.values.frame.columns)
+        limits.check_limit(len(self.assets), limits.MOST_ASSETS, "assets")
+
+    def result(self, new_names: dict[str, str]) -> PriceData:
+        """All parts as one table, with the user's `new_names`."""
+        parts, source = _named_apart(_renamed(self.parts, new_names)), list_names(self.files, 3)
+        notes = _by_file(self.notes + [(p.file, each) for p in parts for each in _notes(p.values)])
+        warnings = _by_file(self.warnings + [(p.file, w) for p in parts for w in p.values.warnings])
+        frames, forms = zip(*map(_in_common_form, parts), strict=True)
+        are_dated = {isinstance(frame.index, pd.DatetimeIndex) for frame in frames}
+        if len(set(forms)) > 1 or len(are_dated) > 1:
+            raise DataError(
+                f"The files hold different kinds of values ({source}). "
+                "Load only prices, only returns or only scenarios together."
+            )
+        form, dated = forms[0], are_dated.pop()
+        table = _side_by_side(list(frames), dated, notes)
+        if form == "prices":
+            table = cleaning.checked_prices(table, warnings)
+        if form == "prices" and not dated:
+            notes.append("There are no dates, so the rows were taken to run from oldest to newest.")
+        table = _without_empty(table, warnings)
+        units = {asset: unit for part in parts for asset, unit in part.values.currencies.items()}
+        prices = table if form == "prices" else pd.DataFrame()
+        data = PriceData(prices, notes, source, warnings, currencies=units)
+        if form == "prices":
+            return data
+        if form == "returns" and dated:
+            return cleaning.from_returns(data, table)
+        losses = -table if form == "returns" else table
+        return replace(data, scenarios=losses, in_money=form == "losses")
+
+
+def _in_common_form(part: Part) -> tuple[pd.DataFrame, str]:
+    """The values of `part` as "prices", "returns" or "losses"."""
+    frame, kind = part.values.frame, str(part.values.kind)
+    if kind in ("returns", "percent"):
+        with naming(part.file):
+            return cleaning.as_fractions(frame, kind), "returns"
+    return (-frame, "losses") if kind == "profits" else (frame, kind)
+
+
+def _named_apart(parts: list[Part]) -> list[Part]:
     """Where several `parts` head their one column alike, as with Value, each takes its own name."""
     lone = {
         n: str(p.values.frame.columns[0])
@@ -59,7 +114,7 @@ def named_apart(parts: list[Part]) -> list[Part]:
     return named
 
 
-def renamed(parts: list[Part], new: dict[str, str]) -> list[Part]:
+def _renamed(parts: list[Part], new: dict[str, str]) -> list[Part]:
     """`parts` with the user's `new` names."""
     if not new:
         return parts
@@ -79,43 +134,6 @@ def renamed(parts: list[Part], new: dict[str, str]) -> list[Part]:
     return named
 
 
-def combine(
-    parts: list[Part], source: str, notes: list[tuple[str, str]], warned: list[tuple[str, str]]
-) -> PriceData:
-    """One table from `parts`, called `source`. `notes` and `warned` are further remarks by file."""
-    told = _by_file(notes + [(part.file, note) for part in parts for note in _notes(part.values)])
-    warnings = _by_file(warned + [(p.file, text) for p in parts for text in p.values.warnings])
-    frames, forms = [], set()
-    for part in parts:
-        frame, kind = part.values.frame, str(part.values.kind)
-        if kind in ("returns", "percent"):
-            with naming(part.file):
-                frame = cleaning.as_fractions(frame, kind)
-        frames.append(-frame if kind == "profits" else frame)
-        dated = isinstance(frame.index, pd.DatetimeIndex)
-        forms.add(({"percent": "returns", "profits": "losses"}.get(kind, kind), dated))
-    if len(forms) > 1:
-        raise DataError(
-            f"The files hold different kinds of values ({source}). "
-            "Load only prices, only returns or only scenarios together."
-        )
-    form, dated = forms.pop()
-    table = _side_by_side(frames, dated, told)
-    if form == "prices":
-        table = cleaning.checked_prices(table, warnings)
-    table = _without_empty(table, warnings)
-    data = PriceData(table if form == "prices" else pd.DataFrame(), told, source, warnings)
-    if form == "returns" and dated:
-        data = cleaning.from_returns(data, table)
-    elif form != "prices":
-        scenarios = -table if form == "returns" else table
-        data = replace(data, prices=pd.DataFrame(), scenarios=scenarios, in_money=form == "losses")
-    elif not dated:
-        told.append("There are no dates, so the rows were taken to run from oldest to newest.")
-    units = {asset: unit for part in parts for asset, unit in part.values.currencies.items()}
-    return replace(data, currencies=units)
-
-
 def _notes(values: Values) -> list[str]:
     return [*values.notes, f"The values were read as {kinds.KINDS[str(values.kind)]}."]
 
@@ -125,7 +143,7 @@ def _by_file(remarks: list[tuple[str, str]]) -> list[str]:
     files: dict[str, dict[str, None]] = {}
     for name, remark in remarks:
         files.setdefault(remark, {})[name] = None
-    return [f"{list_names(names, 3)}: {remark}" for remark, names in files.items()]
+    return [shortened(f"{list_names(names, 3)}: {text}") for text, names in files.items()]
 
 
 def _follow(frames: list[pd.DataFrame]) -> bool:

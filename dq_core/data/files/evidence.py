@@ -72,7 +72,9 @@ def _sample(table: Table, rows: Positions, columns: list[int]) -> pd.DataFrame:
         rows = rows[(starts[:, None] + np.arange(length)).ravel()]
     cells = table.grid.block(rows, columns)
     try:
-        decimal = find_decimal(cells, table.grid.separator)
+        decimal = find_decimal(
+            table.grid.block(table.grid.probe(rows), columns), table.grid.separator
+        )
     except DataError:
         decimal = "point"
     values = parse_numbers(cells, decimal, None).values.reshape(len(rows), -1)

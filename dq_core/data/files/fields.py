@@ -2,16 +2,28 @@
 
 import re
 import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import pairwise
 
+# These say "close" outright. A "price" may also head one asset among others.
+_CLOSES = (
+    "close adjclose adjustedclose closeprice closingprice pxlast prc zamkniecie schlusskurs cierre "
+    "cloture chiusura fechamento slotkoers sluttkurs slutkurs lukkekurs 收盘 收盘价 終値 종가"
+)
+_DATE_PARTS = {
+    "year": "year years yr fyear fiscalyear jahr annee an ano anno ar jaar rok vuosi год 年 年份",
+    "month": "month mon quarter monat mois mes mese maand manad maned miesiac месяц 月 月份",
+    "day": "day tag jour dia giorno dag dzien день 日",
+}
 _WORDS = {
     "adjusted close": "adjclose adjustedclose adjusted closeadj closeadjusted adjprice "
     "adjustedprice adjclosingprice totreturnindexgrossdvds totalreturnindex",
     "return": "ret return returns dailyreturn dlyret mthret totalreturn",
-    "close": "close closelast closeprice closingprice closing last lastprice pxlast price prices "
-    "nav settle settlement closevalue ultimo "
-    "zamkniecie schluss schlusskurs zuletzt kurs cierre cloture dernier "
-    "schlusspreis preis prix precio preco prezzo koers cena sluttkurs slutkurs lukkekurs цена "
-    "chiusura fechamento kapans simdi slotkoers 收盘 收盘价 終値 종가",
+    "close": "closelast closing last lastprice price prices nav settle settlement closevalue "
+    "ultimo schluss zuletzt kurs dernier schlusspreis preis prix precio preco prezzo koers cena "
+    "цена kapans simdi",
     "unadjusted price": "prc dlyprc",
     "other": "open high low volume vol openprice highprice lowprice pxopen pxhigh pxlow pxvolume "
     "adjopen adjhigh adjlow adjvolume change chg net var dividends dividend stocksplits splits "
@@ -25,8 +37,16 @@ _WORDS = {
     "permanent id": "permno",
     "currency": "currency ccy curcdd",
     "counter": "scenario sim simulation trial iteration row index no year path run",
+    # These head a row, in the corner above the dates.
+    "field": "field attributes",
+    "description": "class subclass assetclass category type sector industry region country "
+    "unit units source frequency description",
 }
-_MEANINGS = {word: meaning for meaning, words in _WORDS.items() for word in words.split()}
+_MEANINGS = dict.fromkeys(_CLOSES.split(), "close") | {
+    word: meaning for meaning, words in _WORDS.items() for word in words.split()
+}
+_PARTS = {word: part for part, words in _DATE_PARTS.items() for word in words.split()}
+_LONGEST_NAME = 200
 
 _NO_PRICE = re.compile(
     r"\b(?:volumes?|volumen|turnover|umsatz|m(?:ar)?ke?t ?(?:cap\w*|val\w*)|m ?cap|open interest"
@@ -36,6 +56,8 @@ _NO_PRICE = re.compile(
 # From the most wanted down. CRSP's price ignores splits, so its return column is better.
 VALUE_FIELDS = ("adjusted close", "close", "return", "unadjusted price")
 FIELDS = (*VALUE_FIELDS, "other")
+# What may stand above the dates, in a row of assets or of fields.
+CORNERS = ("asset", "close", "date", "field")
 
 _NAME_THEN_FIELD = re.compile(r"(.+?)[ ._:-]+((?:adj[ ._]*)?[^ ._:-]+)", re.IGNORECASE)
 _FIELD_THEN_NAME = re.compile(r"((?:adj[ ._]*)?[^ ._:-]+)[ ._:-]+(.+)", re.IGNORECASE)
@@ -44,6 +66,50 @@ _FIELD_THEN_NAME = re.compile(r"((?:adj[ ._]*)?[^ ._:-]+)[ ._:-]+(.+)", re.IGNOR
 def meaning(heading: str) -> str | None:
     """The kind of column that a heading names, or None if it is no known word."""
     return _MEANINGS.get(word(heading))
+
+
+def date_part(heading: str) -> str | None:
+    """Whether `heading` says "year", "month" or "day". A quarter counts as a month."""
+    return _PARTS.get(word(heading))
+
+
+def are_fields(headings: list[str]) -> bool:
+    """Whether `headings` are fields like Open and Close, though LOW and NAV are tickers too."""
+    kinds = [meaning(each) or ("other" if is_no_price(each) else "") for each in headings]
+    are_most = 2 * sum(kind in FIELDS for kind in kinds) > len(kinds)
+    has_close = not set(_CLOSES.split()).isdisjoint(map(word, headings))
+    return has_close or (are_most and any(kind in VALUE_FIELDS for kind in kinds))
+
+
+def name_assets(headings: list[str]) -> bool:
+    """Whether `headings` are all tickers, or all end in one word for a price."""
+    endings = {"".join(re.findall(r"\w+", each.casefold())[-1:]) for each in headings}
+    is_price = len(endings) == 1 and endings <= {"price", "index", "ind", "nav", "ri", "pi", "tr"}
+    return is_price or all(map(is_ticker, headings))
+
+
+def is_counter(heading: str, cells: list[str]) -> bool:
+    """Whether a column with that `heading` and those `cells` only numbers the rows."""
+    if not all(re.fullmatch("[0-9]{1,9}", cell) for cell in cells):
+        return meaning(heading) == "counter"
+    steps = {abs(int(later) - int(cell)) for cell, later in pairwise(cells)}
+    return meaning(heading) == "counter" or steps <= {1}
+
+
+def told_apart(names: Sequence[str]) -> list[str]:
+    """`names`, with a number after each that has occurred before.
+
+    >>> told_apart(["Bank", "Oil", "Bank"])
+    ['Bank', 'Oil', 'Bank (2)']
+    """
+    counts, distinct = Counter[str](), dict[str, None]()
+    for name in (each[:_LONGEST_NAME] for each in names):
+        numbered = name
+        while numbered in distinct:
+            counts[name] += 1
+            numbered = f"{name} ({counts[name] + 1})"
+        distinct[numbered] = None
+    return list(distinct)
 
 
 def is_no_price(heading: str) -> bool:
@@ -58,6 +124,7 @@ def is_ticker(text: str) -> bool:
     return bool(re.fullmatch(ticker, text))
 
 
+@lru_cache(maxsize=10_000)
 def word(heading: str) -> str:
     """A heading without case, accents, punctuation or a remark in brackets."""
     bare = re.sub(r"\(.*\)|^\d\. ", "", heading).replace("ı", "")

@@ -3,95 +3,92 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
+import pandas as pd
 
 from dq_core.data.files import fields
+from dq_core.data.files.choices import Pick, join_entries
 from dq_core.data.files.grid import line_list, matches
 from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC
 from dq_core.data.files.table import Table
-from dq_core.errors import DataError
+from dq_core.data.files.vendors import Vendor, recognise
+from dq_core.errors import AmbiguityError, DataError
+
+_LONGEST_CHOICE = 60
+# An id that is a number stands among the first columns.
+_MOST_IDS = 3
 
 
 @dataclass(frozen=True)
 class Heads:
-    """Columns by position. `pairs` has each one's asset and field, where the head states both."""
+    """Columns by position. `labels` are those of a long table that say whose a row is.
+
+    Where the head states both an asset and a field, `owners` has the one and `header` the other.
+    """
 
     header: list[str]
     numeric: list[int]
     textual: list[int]
     labels: dict[str, int]
-    pairs: dict[int, tuple[str, str]]
+    owners: dict[int, str]
+    vendor: Vendor | None
     notes: list[str]
 
     @property
     def is_long(self) -> bool:
-        """Whether a column says whose each row is."""
         return bool(self.labels.keys() & {"asset", "permanent id"})
+
+    def role(self, column: int) -> str | None:
+        """What the vendor declares a `column` to be, or else what its heading means."""
+        declared = self.vendor and self.vendor.role(self.header[column])
+        return declared or fields.meaning(self.header[column])
 
     @cached_property
     def offered(self) -> dict[int, str]:
         """A name for each column of numbers, by which a user can choose it."""
         names = {c: self.header[c] for c in self.numeric}
-        if self.pairs and len(set(names.values())) < len(names):
-            names = {c: " ".join(pair) for c, pair in self.pairs.items()}
-        counts = Counter(names.values())
-        return {
-            c: name if name and counts[name] == 1 else f"column {c + 1}"
-            for c, name in names.items()
-        }
+        if len(set(names.values())) < len(names):
+            names |= {c: f"{owner} {names[c]}" for c, owner in self.owners.items()}
+        return choosable(names)
 
 
-def read_heads(table: Table) -> Heads:
-    """What the rows above `table` say about its columns."""
+def choosable(headings: dict[int, str]) -> dict[int, str]:
+    """The `headings`, with a column's number for one that is missing, repeated or very long."""
+    counts = Counter(headings.values())
+    return {
+        c: name if 0 < len(name) <= _LONGEST_CHOICE and counts[name] == 1 else f"column {c + 1}"
+        for c, name in headings.items()
+    }
+
+
+def read_heads(table: Table, pick: Pick | None = None) -> Heads:
+    """What the rows above `table` say about its columns. `pick` has the user's answers."""
     numeric, textual = _column_kinds(table)
-    rows = [row for row in table.above if any(row[c] for c in numeric)]
-    notes = []
-    if _has_units_row(table, rows, numeric):
-        notes.append("The row below the headings was taken as units or descriptions, and left out.")
-        rows = rows[1:]
-    header = rows[0] if rows else [""] * table.grid.width
-    numeric = _without_margins(table, header, numeric, notes)
+    rows = [row for row in table.above if any(row[c] for c in numeric)] or [[""] * table.grid.width]
+    notes, vendor, owners = list[str](), None, {}
+    if levels := _assets_and_fields(table, rows, numeric):
+        owners, header = levels
+    elif table.date_column is not None and (known := recognise([*rows, *table.above])):
+        vendor, header = known
+        notes.append(f"The layout is that of {vendor.name}.")
+    elif (header := _naming_row(table, rows, numeric)) is not rows[0]:
+        notes.append("What stands below the names was taken as units or descriptions.")
+    numeric = [c for c in numeric if header[c] or not _is_margin(table, header, c, notes)]
     _check_row_lengths(table, header, numeric)
-    labels = _label_columns(table, header, textual)
-    numeric = [c for c in numeric if c not in labels.values() and not _is_counter(table, header, c)]
+    labels = _label_columns(table, header, numeric, textual, pick)
+    numeric = [c for c in numeric if c not in labels.values() and not _counts(table, header, c)]
     if not numeric:
         raise DataError("No column holds numbers. Give a column of prices or returns per asset.")
     headings = [header[c] for c in numeric]
-    pairs = _two_level(table, rows, numeric) if len(rows) > 1 else None
-    if not pairs and not any(map(fields.meaning, headings)):
-        pairs = fields.split_headings(headings)
-    return Heads(
-        header, numeric, textual, labels, dict(zip(numeric, pairs or [], strict=False)), notes
-    )
-
-
-def _without_margins(
-    table: Table, header: list[str], numeric: list[int], notes: list[str]
-) -> list[int]:
-    """A sheet may have the odd number beside its table, in a column with no heading."""
-    if table.grid.separator or not any(header):
-        return numeric
-    kept = []
-    for c in numeric:
-        rows = (
-            table.body
-            if header[c]
-            else table.body[~matches(table.grid.block(table.body, [c]), GAP)]
-        )
-        if header[c] or not 0 < len(rows) <= max(1, len(table.body) // 5):
-            kept.append(c)
-        else:
-            notes.append(f"{line_list(rows)}: a stray number in column {c + 1} was left out.")
-    return kept
-
-
-def _has_units_row(table: Table, rows: list[list[str]], numeric: list[int]) -> bool:
-    """Whether the row that heads the dates has one more below it, which names no asset or field."""
-    if len(rows) < 2 or table.date_column is None or _two_level(table, rows, numeric):
-        return False
-    lower, upper = (fields.meaning(row[table.date_column]) == "date" for row in rows[:2])
-    return upper and not lower and all(rows[1][c] for c in numeric)
+    is_worded = owners or vendor or any(map(fields.meaning, headings))
+    if not is_worded and (pairs := fields.split_headings(headings)):
+        header = header.copy()
+        for c, pair in zip(numeric, pairs, strict=True):
+            owners[c], header[c] = pair
+    owners = {c: owners[c] for c in numeric if owners}
+    return Heads(header, numeric, textual, labels, owners, vendor, notes)
 
 
 def _column_kinds(table: Table) -> tuple[list[int], list[int]]:
@@ -100,104 +97,134 @@ def _column_kinds(table: Table) -> tuple[list[int], list[int]]:
     probe = grid.probe(table.body)
     cells = grid.block(probe, np.arange(grid.width))
     filled = (~matches(cells, GAP)).reshape(len(probe), -1).sum(axis=0)
-    numbers = matches(cells, LOOKS_NUMERIC).reshape(len(probe), -1).sum(axis=0)
+    is_numeric = 2 * matches(cells, LOOKS_NUMERIC).reshape(len(probe), -1).sum(axis=0) >= filled
     named = [any(row[c] for row in table.above[:2]) for c in range(grid.width)]
     used = [c for c in range(grid.width) if c != table.date_column and (filled[c] or named[c])]
-    return [c for c in used if 2 * numbers[c] >= filled[c]], [
-        c for c in used if 2 * numbers[c] < filled[c]
-    ]
+    return [c for c in used if is_numeric[c]], [c for c in used if not is_numeric[c]]
+
+
+def _assets_and_fields(
+    table: Table, rows: list[list[str]], numeric: list[int]
+) -> tuple[dict[int, str], list[str]] | None:
+    """Each column's asset, and a header of fields, where two of the `rows` hold those."""
+
+    def spread(row: list[str]) -> list[str]:
+        """A merged heading stands in the first of its cells."""
+        return list(accumulate((row[c] for c in numeric), lambda left, cell: cell or left))
+
+    lower = spread(rows[0])
+    for row in rows[1:3]:
+        upper, corner = spread(row), row[table.date_column or 0]
+        if not all(upper) or (corner and fields.meaning(corner) not in fields.CORNERS):
+            break
+        if fields.are_fields(lower) != fields.are_fields(upper):
+            assets, names = (upper, lower) if fields.are_fields(lower) else (lower, upper)
+            header = dict(enumerate(rows[0])) | dict(zip(numeric, names, strict=True))
+            return dict(zip(numeric, assets, strict=True)), list(header.values())
+    return None
+
+
+def _naming_row(table: Table, rows: list[list[str]], numeric: list[int]) -> list[str]:
+    """The nearest of `rows`, unless it describes the assets and one further up names them."""
+
+    def corner(row: list[str]) -> str | None:
+        return fields.meaning(row[table.date_column or 0])
+
+    def tells_apart(row: list[str]) -> bool:
+        names = [row[c] for c in numeric if row[c]]
+        return len(set(names)) == len(names) and corner(row) != "description"
+
+    nearest = rows[0]
+    full = [row for row in rows[1:] if all(row[c] for c in numeric if nearest[c])]
+    if full and corner(full[0]) == "date" != corner(nearest) and full[0] is rows[1]:
+        return full[0]
+    if tells_apart(nearest):
+        return nearest
+    naming = [row for row in full[::-1] if tells_apart(row)] or [nearest]
+    return next((row for row in naming if corner(row) in ("date", "asset")), naming[0])
+
+
+def _is_margin(table: Table, header: list[str], column: int, notes: list[str]) -> bool:
+    """A sheet may have the odd number beside its table, in a `column` with no heading."""
+    if table.grid.separator or not any(header):
+        return False
+    rows = table.body[~matches(table.cells(column), GAP)]
+    if is_stray := 0 < len(rows) <= max(1, len(table.body) // 5):
+        notes.append(f"{line_list(rows)}: a stray number in column {column + 1} was left out.")
+    return is_stray
 
 
 def _check_row_lengths(table: Table, header: list[str], numeric: list[int]) -> None:
     """Values past the last heading mean that a separator stands inside a number."""
-    named = [c for c, heading in enumerate(header) if heading]
-    extra = [c for c in numeric if named and c > named[-1]]
-    if extra and len(named) > 1 and not any(row[c] for row in table.above[:2] for c in extra):
-        cells = table.grid.block(table.body, extra)
-        _refuse_extra(table, int((~matches(cells, GAP)).argmax()) // len(extra))
-    if table.grid.separator:
-        lengths = table.grid.lengths[table.body]
-        usual = max(int(np.median(lengths)), named[-1] + 1 if named else 0)
-        for row in np.flatnonzero(lengths > usual)[:1000]:
-            if any(cell[:1].isdigit() for cell in table.grid.row(table.body[row])[usual:]):
-                _refuse_extra(table, int(row))
+    grid, head = table.grid, [header, *table.above[:2]]
+    n_headed = max((c + 1 for row in head for c, cell in enumerate(row) if cell), default=0)
+    if sum(map(bool, header)) > 1 and max(numeric, default=0) >= n_headed:
+        usual = n_headed
+    elif grid.separator:
+        usual = max(n_headed, int(np.median(grid.lengths[grid.probe(table.body)])))
+    else:
+        return
+    longer = np.flatnonzero(grid.lengths[table.body] > usual) if grid.width > usual else []
+    extra = [
+        c for c in range(usual, grid.width) if c in numeric or usual > n_headed or grid.separator
+    ]
+    if (is_value := matches(grid.block(table.body[longer], extra), r"-?\d.*")).any():
+        raise DataError(
+            f"{table.place(longer[is_value.argmax() // len(extra)], None)} has more values than "
+            "there are headings. Give every column a heading, and put quotes around numbers that "
+            "contain the separator."
+        )
 
 
-def _refuse_extra(table: Table, row: int) -> None:
-    raise DataError(
-        f"{table.place(row, None)} has more values than there are headings. Give every column a "
-        "heading, and put quotes around numbers that contain the separator."
-    )
-
-
-def _label_columns(table: Table, header: list[str], textual: list[int]) -> dict[str, int]:
+def _label_columns(
+    table: Table, header: list[str], numeric: list[int], textual: list[int], pick: Pick | None
+) -> dict[str, int]:
     """The columns of a long table that say whose row it is, and in what currency."""
     if table.date_column is None:
         return {}
-    days = table.grid.block(table.body, [table.date_column])
-    dates_repeat = len(days.unique()) < 0.75 * len(days)
-    labels: dict[str, int] = {}
+    days, distinct = table.coded(table.date_column)
+    dates_repeat = len(distinct) < 0.75 * len(days)
     # A company's name or number is only the second choice, after its ticker.
-    for c in sorted(range(len(header)), key=lambda c: fields.word(header[c]) in ("name", "id")):
-        kind = fields.meaning(header[c])
-        if kind not in ("asset", "permanent id", "currency") or c == table.date_column:
-            continue
-        n_labels = len(table.grid.block(table.body, [c]).unique())
-        if n_labels <= len(days) / 2 and (dates_repeat or c in textual or n_labels == 1):
-            labels.setdefault(kind, c)
-    unknown = [c for c in textual if not fields.meaning(header[c])]
-    if dates_repeat and unknown and not labels.keys() & {"asset", "permanent id"}:
-        first = table.grid.block(table.body[:1], unknown[:1])
-        if not matches(first, r"\d+:\d\d.*").all():
-            labels["asset"] = unknown[0]
+    columns = sorted(
+        [*numeric, *textual], key=lambda c: (fields.word(header[c]) in ("name", "id"), c)
+    )
+    labels: dict[str, int] = {}
+    for c in columns:
+        if (kind := fields.meaning(header[c])) in ("asset", "permanent id", "currency"):
+            n_labels = len(table.coded(c)[1])
+            if n_labels <= len(days) / 2 and (dates_repeat or c in textual or n_labels == 1):
+                labels.setdefault(str(kind), c)
+    offered = choosable({c: header[c] for c in sorted(columns)})
+    if pick and (chosen := pick("asset_column", offered, header)):
+        return {"asset": chosen[0]} | {k: c for k, c in labels.items() if k == "currency"}
+    if not dates_repeat or labels.keys() & {"asset", "permanent id"}:
+        return labels
+
+    def names_assets(column: int) -> bool:
+        """Whether few labels tell apart the rows of each date, and are no times of day."""
+        codes, texts = table.coded(column)
+        if len(texts) > len(days) / 2 or matches(texts, r"\d+:\d\d.*|\d*[.,]\d*[1-9]\d*").any():
+            return False
+        return len(pd.unique(days * np.int64(len(texts)) + codes)) > 0.9 * len(days)
+
+    unknown = [c for c in [*textual, *numeric[:_MOST_IDS]] if not fields.meaning(header[c])]
+    proven = next(filter(names_assets, unknown), None)
+    if proven in textual:
+        return labels | {"asset": proven}
+    words = [c for c in unknown if c in textual and not table.is_clock(c)]
+    if guesses := [proven] if proven is not None else words:
+        question = "Dates occur more than once, and no column is known to name the assets."
+        choices = tuple(join_entries([offered[c]]) for c in guesses[:8])
+        raise AmbiguityError(question, "asset_column", choices)
     return labels
 
 
-def _is_counter(table: Table, header: list[str], column: int) -> bool:
-    """Whether a column only numbers the rows."""
-    if header[column] and (column > 0 or table.date_column is not None):
+def _counts(table: Table, header: list[str], column: int) -> bool:
+    """Whether a `column` only numbers the rows, or repeats a part of their dates."""
+    is_first = column == 0 and table.date_column is None
+    if header[column] and not is_first and not fields.date_part(header[column]):
         return False
-    texts = table.grid.block(table.body[:50], [column]).to_pylist()
-    if fields.meaning(header[column]) == "counter":
-        return True
-    if not all(text.isascii() and text.isdigit() and len(text) < 10 for text in texts):
-        return False
-    return bool((np.abs(np.diff([int(text) for text in texts])) == 1).all())
-
-
-def are_fields(headings: list[str]) -> bool:
-    """Whether `headings` are fields like Open and Close, though LOW and NAV are tickers too."""
-    kinds = [
-        fields.meaning(each) or ("other" if fields.is_no_price(each) else "") for each in headings
-    ]
-    has_value = any(kind in fields.VALUE_FIELDS for kind in kinds)
-    plain = ("close", "adjclose", "closeprice", "closingprice", "adjustedclose", "pxlast", "prc")
-    is_plain = any(fields.word(each) in plain for each in headings)
-    return has_value and (is_plain or 2 * sum(k in fields.FIELDS for k in kinds) > len(kinds))
-
-
-def _two_level(
-    table: Table, rows: list[list[str]], numeric: list[int]
-) -> list[tuple[str, str]] | None:
-    """(asset, field) per column, where one header row holds assets and another holds fields."""
-
-    def spread(row: list[str]) -> list[str]:
-        """A merged heading stands in the first of its cells, which may be above the dates."""
-        cells = [row[c] for c in numeric]
-        for i in range(1, len(cells)):
-            cells[i] = cells[i] or cells[i - 1]
-        return cells
-
-    lower = spread(rows[0])
-    for row in rows[1:3]:
-        corner = row[table.date_column or 0]
-        is_known = fields.meaning(corner) in ("asset", "close", "date")
-        if corner and not is_known and fields.word(corner) not in ("attributes", "field"):
-            break
-        upper = spread(row)
-        if not all(upper):
-            break
-        if are_fields(lower) != are_fields(upper):
-            assets, names = (upper, lower) if are_fields(lower) else (lower, upper)
-            return list(zip(assets, names, strict=True))
-    return None
+    cells = table.grid.block(table.body[:50], [column])
+    if fields.date_part(header[column]):
+        return bool(matches(cells, r"\d{1,5}").all())
+    return fields.is_counter(header[column], cells.to_pylist())

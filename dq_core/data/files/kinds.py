@@ -17,6 +17,8 @@ KINDS = {
     "losses": "losses",
     "profits": "profits",
 }
+# So many assets, evenly spread, show how all of them move.
+_JUDGED_ASSETS = 30
 
 
 def find_kind(frame: pd.DataFrame, hint: str | None) -> str:
@@ -33,16 +35,17 @@ def find_kind(frame: pd.DataFrame, hint: str | None) -> str:
     if hint == "prices":
         return hint
     frame = frame.dropna(axis=1, how="all")
-    values = frame.to_numpy()
-    values = values[np.isfinite(values) & (values != 0) & ~np.isin(values, GAP_CODES)]
-    if hint is None and values.size:
+    if hint is None and not frame.empty:
         negative = (frame < 0).sum() / frame.count()
-        if (negative < 0.2).all() and _moves_like_prices(frame):
+        some = frame.iloc[:, :: 1 + frame.shape[1] // _JUDGED_ASSETS]
+        if (negative < 0.2).all() and _moves_like_prices(some):
             return "prices"
         if (negative > 0.1).mean() < 0.75:
             raise AmbiguityError(
                 "The numbers move like neither prices nor returns.", "values", tuple(KINDS)
             )
+    values = frame.to_numpy()
+    values = values[np.isfinite(values) & (values != 0) & ~np.isin(values, GAP_CODES)]
     # A typical return is near 0.01 as a fraction and near 1 in percent, whatever the period.
     size = float(np.median(np.abs(values))) if values.size else 0.0
     is_daily = len(frame) < 2 or periods_per_year(frame.index) > 52

@@ -1,21 +1,24 @@
-"""Tell from a table's headings and shape which columns hold which asset's values."""
+"""Tell which columns of a table hold which asset's values, or ask.
+
+The user's choice comes first, then a vendor's declaration and the headings, then the numbers.
+"""
 
 import re
-from collections.abc import Callable
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-
-import pyarrow.compute as pc
 
 from dq_core.checks import list_names, repeated_names
 from dq_core.data.files import fields, limits
-from dq_core.data.files.choices import join_entries
+from dq_core.data.files.choices import ALL_COLUMNS as ALL_COLUMNS
+from dq_core.data.files.choices import Pick, join_entries
 from dq_core.data.files.evidence import TWIN, weigh
-from dq_core.data.files.grid import Positions, flags
-from dq_core.data.files.heads import Heads, are_fields, read_heads
+from dq_core.data.files.grid import matches
+from dq_core.data.files.heads import Heads, read_heads
+from dq_core.data.files.numbers import GAP
 from dq_core.data.files.table import Table
 from dq_core.errors import AmbiguityError, DataError
 
-ALL_COLUMNS = "all"
+_MOST_CHOICES = 8
 
 
 @dataclass(frozen=True)
@@ -30,9 +33,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Layout:
-    """The columns that may be used. `labels` are further columns by meaning, such as "asset".
+    """The columns to read, among the `numeric` ones. `labels` are others, such as "asset".
 
-    `is_single` says that the columns are the fields of one asset, and not named after assets.
+    `is_single` says that the table holds one asset's fields, and not a column per asset.
+    `answers` are the vendor's, to questions that the reading may raise.
     """
 
     columns: list[Column]
@@ -41,155 +45,174 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     is_single: bool = False
     warnings: list[str] = field(default_factory=list)
+    answers: Mapping[str, str] = field(default_factory=dict)
 
 
 def find_layout(
-    table: Table,
-    file_asset: str,
-    pick: Callable[[dict[int, str]], list[int]] | None = None,
-    may_be_prices: bool = True,
+    table: Table, file_asset: str, pick: Pick | None = None, may_be_prices: bool = True
 ) -> Layout:
     """The layout of `table`. `file_asset` names the asset where the table does not.
 
-    `pick` is offered the columns of numbers by position, and returns the user's choice, if any.
-    Unless the numbers `may_be_prices`, no column is left out for being unlike a price.
+    `pick` has the user's answers. Unless the numbers `may_be_prices`, no column is left out for
+    being unlike a price.
     """
     if table.fault:
         raise DataError(table.fault)
-    heads = read_heads(table)
-    asset = _named_above(table) or file_asset
-    if pick and (chosen := pick(heads.offered)):
-        return _chosen(heads, chosen, asset)
-    headings = [heads.header[c] for c in heads.numeric]
-    if heads.pairs:
-        return _by_field(heads, heads.pairs)
-    if are_fields(headings):
-        pairs = {c: (asset, heads.header[c]) for c in heads.numeric}
-        return replace(_by_field(heads, pairs), is_single=True)
+    heads = read_heads(table, pick)
+    asset, numeric = _named_above(table) or file_asset, heads.numeric
+    are_fields = heads.owners or fields.are_fields([heads.header[c] for c in numeric])
+    series = [c for c in numeric if heads.role(c) == "series"]
+    if pick and (chosen := pick("use_columns", heads.offered, heads.header)):
+        names = "all" if chosen == numeric else list_names(heads.offered[c] for c in chosen)
+        is_field = (are_fields and not series) or not heads.header[chosen[0]]
+        layout = _chosen(heads, chosen, asset, bool(is_field))
+        return replace(layout, notes=[*heads.notes, f"Columns read, as chosen: {names}."])
+    if series and all(map(heads.role, numeric)):
+        return _as_assets(heads, series, asset)
+    if not series and (heads.vendor or are_fields):
+        return _as_fields(heads, _best_fields(table, heads), asset)
     if may_be_prices and table.date_column is not None:
         return _by_numbers(table, heads, asset)
-    return _wide(heads, heads.numeric, asset)
+    if heads.is_long and len(numeric) > 1:
+        raise _question(heads, numeric, {})
+    return _as_assets(heads, numeric, asset)
 
 
-def _by_field(heads: Heads, pairs: dict[int, tuple[str, str]]) -> Layout:
+def _as_assets(heads: Heads, positions: list[int], asset: str) -> Layout:
+    """Each column is an asset, named by its heading."""
+    limits.check_limit(len(positions), limits.MOST_ASSETS, "assets")
+    names = [heads.offered[c] if heads.owners else heads.header[c] for c in positions]
+    if len(names) == 1 and (heads.is_long or not names[0]):
+        names = [asset]
+    names = [name or f"{asset} column {c + 1}" for c, name in zip(positions, names, strict=True)]
+    notes, warnings = heads.notes.copy(), []
+    if repeated := repeated_names(names):
+        warnings.append(
+            f"Several columns are called {list_names(repeated)}, so they were numbered."
+        )
+    others = {*heads.textual} - {*heads.labels.values()}
+    others |= {c for c in heads.numeric if heads.vendor} - {*positions}
+    if skipped := [heads.header[c] or f"column {c + 1}" for c in sorted(others)]:
+        notes.append(f"Columns without prices were left out: {list_names(skipped)}.")
+    columns = list(map(Column, positions, fields.told_apart(names)))
+    labels = heads.labels if len(columns) == 1 else {}
+    answers = heads.vendor.answers if heads.vendor else {}
+    return Layout(columns, heads.numeric, labels, notes, names == [asset], warnings, answers)
+
+
+def _as_fields(heads: Heads, roles: Mapping[int, str | None], asset: str) -> Layout:
+    """Each column of `roles` is a field of its owner, or else of the one `asset`."""
     columns = [
-        Column(c, asset, fields.meaning(heading), heading)
-        for c, (asset, heading) in pairs.items()
-        if fields.meaning(heading) in fields.VALUE_FIELDS
+        Column(c, heads.owners.get(c, asset), role, heads.header[c]) for c, role in roles.items()
     ]
-    return Layout(columns, heads.numeric, heads.labels, heads.notes)
+    notes = heads.notes.copy()
+    if used := dict.fromkeys(
+        f"{c.field} ({c.heading or 'no heading'})" for c in columns if c.field
+    ):
+        notes.append(f"The column used is the {' or the '.join(used)}.")
+    if not heads.owners and (rest := [n for c, n in heads.offered.items() if c not in roles]):
+        notes.append(f"The other columns were left out: {list_names(rest, 12)}.")
+    answers = heads.vendor.answers if heads.vendor else {}
+    return Layout(columns, heads.numeric, heads.labels, notes, not heads.owners, answers=answers)
 
 
-def _chosen(heads: Heads, chosen: list[int], asset: str) -> Layout:
-    """The user's columns. One field keeps its asset's name, and several go by their headings."""
-    pairs = {c: heads.pairs.get(c, (asset, heads.header[c])) for c in chosen}
-    is_field = len(chosen) == 1 and (
-        are_fields([heads.header[c] for c in heads.numeric]) or not heads.header[chosen[0]]
-    )
-    is_paired = heads.pairs and len({owner for owner, _ in pairs.values()}) == len(chosen)
-    notes = [
-        *heads.notes,
-        f"Columns read, as chosen: {list_names(heads.offered[c] for c in chosen)}.",
-    ]
-    if chosen == heads.numeric:
-        notes[-1] = "As chosen, every column of numbers was read."
-    if not (is_field or is_paired or heads.is_long):
-        named = replace(heads, header=[heads.offered.get(c, "") for c in range(len(heads.header))])
-        return replace(_wide(named if heads.pairs else heads, chosen, asset), notes=notes)
+def _chosen(heads: Heads, chosen: list[int], asset: str, is_field: bool) -> Layout:
+    """One field per asset keeps that asset's name, and several go by their headings."""
     if heads.is_long and len(chosen) > 1:
         raise DataError("The table has a row per date and asset. Choose one column of it.")
-    columns = [
-        Column(
-            c,
-            owner,
-            kind if (kind := fields.meaning(heading)) in fields.VALUE_FIELDS else None,
-            heading,
-        )
-        for c, (owner, heading) in pairs.items()
-    ]
-    return Layout(columns, heads.numeric, heads.labels, notes, not is_paired)
+    if (is_field or heads.is_long) and len({heads.owners.get(c) for c in chosen}) == len(chosen):
+        roles = {c: heads.role(c) if heads.role(c) in fields.VALUE_FIELDS else None for c in chosen}
+        return _as_fields(heads, roles, asset)
+    return _as_assets(heads, chosen, asset)
+
+
+def _best_fields(table: Table, heads: Heads) -> dict[int, str | None]:
+    """Each asset's most wanted field that holds anything."""
+
+    def rank(c: int) -> tuple[bool, int, bool]:
+        is_empty = matches(table.cells(c)[:1], GAP).all() and matches(table.cells(c), GAP).all()
+        is_last = "clos" not in fields.word(heads.header[c])  # a last trade is not quite the close
+        return bool(is_empty), fields.VALUE_FIELDS.index(str(heads.role(c))), is_last
+
+    valued = [c for c in heads.numeric if heads.role(c) in fields.VALUE_FIELDS]
+    by_owner: dict[str | None, list[int]] = {}
+    for c in valued:
+        by_owner.setdefault(heads.owners.get(c), []).append(c)
+    spelled = [f"{heads.owners.get(c, '')} {fields.word(heads.header[c])}" for c in valued]
+    if not valued:
+        raise _question(heads, [], {})
+    if repeated := repeated_names(spelled):
+        heading = heads.header[valued[spelled.index(repeated[0])]]
+        question = f"Several columns are called {heading}, and nothing says whose they are."
+        alike = [c for c in valued if heads.header[c] == heading]
+        raise _ask(heads, question, [alike, *([c] for c in alike)])
+    best = [min(each, key=rank) if len(each) > 1 else each[0] for each in by_owner.values()]
+    return {c: heads.role(c) for c in best}
 
 
 def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
-    """Where the headings name no closing price, the numbers show which columns are prices."""
-    header, numeric = heads.header, heads.numeric
-    found = weigh(table, _one_assets_rows(table, heads), numeric)
-    are_tickers = all(fields.is_ticker(header[c]) for c in numeric) and not heads.is_long
-
-    def single(column: int, note: str) -> Layout:
-        columns = [Column(column, asset, "close", header[column])]
-        return Layout(columns, numeric, heads.labels, [*heads.notes, note], True)
-
-    if found.close is not None and (found.bars == "sure" or not are_tickers):
+    """Where the headings name no closing price, the numbers must show which columns are prices."""
+    header, numeric, rows = heads.header, heads.numeric, table.body
+    if heads.is_long and len(numeric) > 1:  # one asset's rows
+        owners, _ = table.coded(heads.labels.get("permanent id", heads.labels.get("asset", 0)))
+        rows = rows[owners == owners[len(rows) // 2]]
+    found = weigh(table, rows, numeric)
+    name_assets = fields.name_assets([header[c] for c in numeric]) and not heads.is_long
+    if found.close is not None and (found.bars == "sure" or not name_assets):
         if found.bars == "few" and any(header[c] for c in numeric):
             close = heads.offered[found.close]
             question = f"The columns may be one asset's price bars, with {close} as the close."
-            raise AmbiguityError(question, "use_columns", (join_entries([close]), ALL_COLUMNS))
+            raise _ask(heads, question, [[found.close]])
+        layout = _as_fields(heads, {found.close: "close"}, asset)
         note = f"Column {found.close + 1} was taken as the close, from the shape of the price bars."
-        return single(found.close, note)
-    others = {c: "no price, by its heading" for c in numeric if fields.is_no_price(header[c])}
-    others = (others if len(others) < len(numeric) else {}) | found.others
-    doubts = {} if are_tickers else {c: kind for c, kind in found.doubts.items() if c not in others}
-    prices = [c for c in numeric if c not in others | doubts]
+        return replace(layout, notes=[note, *layout.notes])
+    headed = {c: "no price, by its heading" for c in numeric if fields.is_no_price(header[c])}
+    others = found.others | (headed if len(headed) < len(numeric) else {})
+    doubts = {c: kind for c, kind in found.doubts.items() if c not in others and not name_assets}
+    prices = [c for c in numeric if c not in others and c not in doubts]
     # Beside one price and a column that surely belongs to it, the doubtful ones belong to it too.
     is_settled = len(prices) == 1 and others and TWIN not in doubts.values()
+    has_no_close = len(numeric) > 2 and all(heads.role(c) == "other" for c in numeric)
     if (doubts and not is_settled) or not prices or (heads.is_long and len(prices) > 1):
         raise _question(heads, prices, doubts)
-    if len(numeric) > 2 and all(fields.meaning(header[c]) == "other" for c in numeric):
-        names = list_names(heads.offered.values())
-        raise DataError(f"There is no closing price among {names}. Add one, or choose a column.")
-    if not others:
-        return _wide(heads, numeric, asset)
-    left_out = [f"{heads.offered[c]} ({kind})" for c, kind in (others | doubts).items()]
-    note = f"Columns that are no prices were left out: {list_names(left_out)}."
-    is_named = fields.is_ticker(header[prices[0]]) and len(header[prices[0]]) <= 5
-    if len(prices) == 1 and not is_named:
-        return single(prices[0], note)
-    wide = _wide(heads, prices, asset)
-    if any(not fields.is_no_price(header[c]) for c in others):
-        return replace(wide, warnings=[f"{note} If they are prices, choose all columns."])
-    return replace(wide, notes=[*wide.notes, note])
+    if has_no_close:
+        raise _question(heads, [], {})
+    is_ticker = fields.is_ticker(header[prices[0]]) and len(header[prices[0]]) <= 5
+    if others and len(prices) == 1 and not is_ticker:
+        layout = _as_fields(heads, {prices[0]: "close"}, asset)
+    else:
+        layout = _as_assets(heads, prices, asset)
+    if left_out := [f"{heads.offered[c]} ({kind})" for c, kind in (others | doubts).items()]:
+        note = f"Columns that are no prices were left out: {list_names(left_out)}."
+        if layout.is_single or others.keys() <= headed.keys():
+            layout.notes.append(note)
+        else:
+            layout.warnings.append(f"{note} If they are prices, choose all columns.")
+    return layout
 
 
 def _question(heads: Heads, prices: list[int], doubts: dict[int, str]) -> AmbiguityError:
-    names = heads.offered
+    """Which columns to read, starting from those that look like `prices`."""
+    question = f"None of {list_names(heads.offered.values())} is known to be the price."
     if doubts:
         column, kind = next(iter(doubts.items()))
-        question = f"{names[column]} looks like {kind}, and not like an asset of its own."
-    else:
-        question = f"None of {list_names(names.values())} is known to be the price."
+        question = f"{heads.offered[column]} looks like {kind}, and not like an asset of its own."
     is_one_asset = heads.is_long or not prices or TWIN in doubts.values()
-    offers = [[name] for name in names.values()] if is_one_asset else []
-    if len(prices) > 1 or not offers:
-        offers.insert(0, [names[c] for c in prices])
-    if heads.is_long:
-        offers = [each for each in offers if len(each) == 1]
-    choices = [*map(join_entries, offers[:8]), *([] if heads.is_long else [ALL_COLUMNS])]
-    return AmbiguityError(question, "use_columns", tuple(choices))
+    singles = [[c] for c in dict.fromkeys([*prices, *heads.numeric]) if is_one_asset]
+    return _ask(heads, question, [prices] * (len(prices) > 1 or not singles) + singles)
 
 
-def _one_assets_rows(table: Table, heads: Heads) -> Positions:
-    if not heads.is_long:
-        return table.body
-    owners = table.grid.block(
-        table.body, [heads.labels.get("permanent id", heads.labels.get("asset", 0))]
-    )
-    return table.body[flags(pc.equal(owners, owners[len(owners) // 2]))]
-
-
-def _wide(heads: Heads, columns: list[int], asset: str) -> Layout:
-    if heads.is_long:
-        return Layout([Column(columns[0], asset)], heads.numeric, heads.labels, heads.notes)
-    limits.check_limit(len(columns), limits.MOST_ASSETS, "assets")
-    unnamed = asset if len(columns) == 1 else asset + " column {}"
-    names = [heads.header[c] or unnamed.replace("{}", str(c + 1)) for c in columns]
-    if repeated := repeated_names(names):
-        raise DataError(f"Several columns are called {list_names(repeated)}. Rename or drop one.")
-    notes = heads.notes.copy()
-    if skipped := [heads.header[c] or f"column {c + 1}" for c in heads.textual]:
-        notes.append(f"Columns without numbers were left out: {list_names(skipped)}.")
-    named = [Column(*each) for each in zip(columns, names, strict=True)]
-    return Layout(named, heads.numeric, {}, notes, names == [asset])
+def _ask(heads: Heads, question: str, offers: list[list[int]]) -> AmbiguityError:
+    """Each of `offers` is some columns. Many are offered as all but the others."""
+    choices = []
+    for columns in offers:
+        names = [heads.offered[c] for c in columns]
+        if len(names) > _MOST_CHOICES:
+            names = [f"not {heads.offered[c]}" for c in sorted({*heads.numeric} - {*columns})]
+        if 0 < len(names) <= _MOST_CHOICES and not (heads.is_long and len(columns) > 1):
+            choices.append(join_entries(names))
+    every = [] if heads.is_long else [ALL_COLUMNS]
+    return AmbiguityError(question, "use_columns", (*choices[:_MOST_CHOICES], *every))
 
 
 def _named_above(table: Table) -> str | None:

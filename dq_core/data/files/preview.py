@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from dq_core.data.files import selection
-from dq_core.data.files.assemble import best_columns, read_values
-from dq_core.data.files.choices import Choice
+from dq_core.data.files.assemble import read_table
+from dq_core.data.files.choices import Answers
 from dq_core.data.files.formats import NamedBytes
-from dq_core.data.files.heads import read_heads
+from dq_core.data.files.heads import choosable, read_heads
 from dq_core.data.files.table import Table
 from dq_core.errors import DataError
 
@@ -23,7 +23,8 @@ class Preview:
     """One file's tables by label, and a closer look at the one that is `shown`.
 
     `raw` has some of its cells by line and column number, both from 1. `roles` says what each
-    column that is used serves as, and `body` which of the lines hold values.
+    column that is used serves as, and `body` which of the lines hold values. `headings` name every
+    column, and `columns` those of numbers.
     """
 
     tables: dict[str, int]
@@ -31,6 +32,7 @@ class Preview:
     shown: str
     raw: pd.DataFrame
     body: list[int]
+    headings: dict[int, str]
     roles: dict[int, str] = field(default_factory=dict)
     columns: list[str] = field(default_factory=list)
     taken: list[str] = field(default_factory=list)
@@ -42,11 +44,10 @@ def preview_file(file: NamedBytes, options: Mapping[str, str], shown: str | None
 
     The table with the label `shown` is looked at, or else the first that is read.
     """
-    with selection.naming(file.name):
-        contents = selection.open_file(file, options.get("encoding"))
-    chosen = []
+    answers = Answers(options)
+    contents, chosen = selection.open_file(file, answers), list[selection.Candidate]()
     with suppress(DataError):
-        chosen = selection.choose(contents, Choice.of("table", options.get("table")))
+        chosen, _ = selection.choose(contents, answers.listed["table"])
     by_label = {each.label: each for each in contents.candidates}
     candidate = by_label.get(shown or "", (chosen or contents.candidates)[0])
     first = candidate.first
@@ -55,26 +56,22 @@ def preview_file(file: NamedBytes, options: Mapping[str, str], shown: str | None
         [each.label for each in chosen],
         candidate.label,
         *_raw(first),
+        {c + 1: name for c, name in choosable(dict(enumerate(first.header))).items()},
         {} if first.date_column is None else {first.date_column + 1: "dates"},
     )
     asset = selection.asset_name(candidate, chosen or [candidate])
-    columns = Choice.of("column", options.get("use_columns"))
     # Each step that fails leaves what the earlier ones found, which is what a user corrects.
     for table in candidate.tables:
         with suppress(DataError):
-            offered = read_heads(table).offered
+            offered = read_heads(table, candidate.pick(answers)).offered
             found.columns.extend(name for name in offered.values() if name not in found.columns)
-            layout = candidate.layout(
-                table, asset, columns, options.get("values", "prices") == "prices"
-            )
-            taken = [column.position for column in best_columns(table, layout)]
+            layout = candidate.layout(table, asset, answers)
+            taken = [column.position for column in layout.columns]
             found.taken.extend(offered[c] for c in taken if offered[c] not in found.taken)
             if table is first:
                 found.roles.update({c + 1: kind for kind, c in layout.labels.items()})
                 found.roles.update({c + 1: "taken" for c in taken})
-            read = read_values(
-                table, asset, options.get("date_order"), options.get("decimal"), layout
-            )
+            read = read_table(table, layout, {**options, "values": "prices"})
             found.assets.extend(read.frame.columns)
     return found
 

@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 from typing import Any
 
-from dq_core.checks import list_names, look_up
-from dq_core.data.files import combine, kinds, limits, selection
-from dq_core.data.files.assemble import read_values
-from dq_core.data.files.choices import Choice, Listed, new_names
+from dq_core.checks import look_up
+from dq_core.data.files import kinds, selection
+from dq_core.data.files.assemble import read_table
+from dq_core.data.files.choices import LISTED_OPTIONS, Answers, Listed, new_names
+from dq_core.data.files.combine import Part, Reading
 from dq_core.data.files.dates import DATE_ORDERS
 from dq_core.data.files.formats import File, NamedBytes, load
 from dq_core.data.files.numbers import DECIMALS
+from dq_core.data.files.selection import Contents, open_file
 from dq_core.data.files.selection import naming as naming
 from dq_core.data.price_data import PriceData
 from dq_core.errors import InputError
@@ -24,6 +25,8 @@ TEXT_OPTIONS = {
     "encoding": "The files' text encoding, such as cp1250.",
     "table": "The sheets or tables to read, by name or number, with commas between.",
     "use_columns": "The columns to read, by heading or number, with commas between, or all.",
+    "date_column": "The column of dates, by heading or number.",
+    "asset_column": "The column that names each row's asset, by heading or number.",
     "rename": 'New names for assets: "daily_IBM=IBM, Kurs=SAP".',
 }
 
@@ -37,6 +40,8 @@ def read_prices(
     table: Listed = None,
     use_columns: Listed = None,
     rename: str | Mapping[str, str] | None = None,
+    date_column: Listed = None,
+    asset_column: Listed = None,
 ) -> PriceData:
     """Read prices, returns or scenarios from files that are wide, long or hold one asset each.
 
@@ -59,9 +64,12 @@ def read_prices(
         The sheets, tables or members of a zip to read, by name or by number from 1. A text may
         list several with commas between. "book.xlsx: Daily" holds for that file alone.
     use_columns : str, int or a sequence of them, optional
-        The columns to read, by heading or by number from 1, or "all". Listed like `table`.
+        The columns to read, by heading or by number from 1, or "all". "not Volume" leaves one
+        out. Listed like `table`.
     rename : mapping of str to str, or str, optional
         New names for assets. As text, "old=new, old=new".
+    date_column, asset_column : str or int, optional
+        The column of dates, and in a long table that of the assets. Listed like `table`.
 
     Returns
     -------
@@ -85,32 +93,18 @@ def read_prices(
     """
     given = {"values": values, "date_order": date_order, "decimal": decimal}
     check_read_options(given)
-    tables, columns = Choice.of("table", table), Choice.of("column", use_columns)
-    names = new_names(rename)
+    listed = zip(LISTED_OPTIONS, (table, use_columns, date_column, asset_column), strict=True)
+    answers, names = Answers(given | {"encoding": encoding} | dict(listed)), new_names(rename)
     one = isinstance(path_or_paths, str | NamedBytes) or not isinstance(path_or_paths, Sequence)
-    listed: Any = [path_or_paths] if one else path_or_paths
-    files = [load(file) for file in listed]
+    files: Any = [path_or_paths] if one else path_or_paths
     if not files:
         raise InputError("No file was given. Give at least one price file.")
-    parts, assets = list[combine.Part](), set[str]()
-    notes, warnings = list[tuple[str, str]](), list[tuple[str, str]]()
-    for file in files:
-        with naming(file.name):
-            contents, own = selection.open_file(file, encoding), replace(tables, used=set())
-            chosen = selection.choose(contents, own)
-            tables.used |= own.used
-            if file is files[-1]:
-                tables.check_used()
-            for part in _read_tables(chosen, columns, **given):
-                parts.append(part)
-                assets.update(part.values.frame.columns)
-                limits.check_limit(len(assets), limits.MOST_ASSETS, "assets")
-        told, warned = selection.left_out(contents, chosen, not own.used)
-        notes += contents.notes + [(file.name, note) for note in told]
-        warnings += [(file.name, warning) for warning in warned]
-    columns.check_used()
-    parts = combine.named_apart(combine.renamed(parts, names))
-    return combine.combine(parts, list_names([file.name for file in files], 3), notes, warnings)
+    reading = Reading()
+    for n, file in enumerate(files, 1):
+        _read_file(open_file(load(file), answers), answers, reading, n == len(files))
+    for choice in answers.listed.values():
+        choice.check_used()
+    return reading.result(names)
 
 
 def check_read_options(options: Mapping[str, str | None]) -> None:
@@ -121,18 +115,22 @@ def check_read_options(options: Mapping[str, str | None]) -> None:
             look_up(dict.fromkeys(choices), given, f"choice for {option}")
 
 
-def _read_tables(
-    chosen: list[selection.Candidate],
-    columns: Choice,
-    values: str | None,
-    date_order: str | None,
-    decimal: str | None,
-) -> Iterator[combine.Part]:
-    for candidate in chosen:
-        asset = selection.asset_name(candidate, chosen)
-        for table in candidate.tables:
-            with naming(candidate.label) if len(chosen) > 1 else nullcontext():
-                layout = candidate.layout(table, asset, columns, values in (None, "prices"))
-                read = read_values(table, asset, date_order, decimal, layout)
-                kind = values or kinds.find_kind(read.frame, read.kind)
-            yield combine.Part(candidate.member, asset, replace(read, kind=kind))
+def _read_file(contents: Contents, answers: Answers, reading: Reading, is_last: bool) -> None:
+    """Add the chosen tables of one file's `contents` to the `reading`."""
+    tables = answers.listed["table"]
+    with naming(contents.name):
+        chosen, is_guess = selection.choose(contents, tables)
+        if is_last:  # a misspelt table is named before another is read in its place
+            tables.check_used()
+        for candidate in chosen:
+            asset = selection.asset_name(candidate, chosen)
+            for table in candidate.tables:
+                with naming(candidate.label) if len(chosen) > 1 else nullcontext():
+                    layout = candidate.layout(table, asset, answers)
+                    reading.add(
+                        Part(candidate.member, asset, read_table(table, layout, answers.plain))
+                    )
+    notes, warnings = selection.left_out(contents, chosen, is_guess)
+    reading.files.append(contents.name)
+    reading.notes += contents.notes + [(contents.name, note) for note in notes]
+    reading.warnings += [(contents.name, warning) for warning in warnings]

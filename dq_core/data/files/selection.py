@@ -4,14 +4,16 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from functools import cached_property
+from itertools import chain, groupby
 
 from dq_core.checks import list_names
 from dq_core.data.files import fields, limits
-from dq_core.data.files.choices import Choice, join_entries
+from dq_core.data.files.choices import Answers, Choice, Pick, join_entries
+from dq_core.data.files.dates import YEARS
 from dq_core.data.files.formats import NamedBytes, members, read_grids
-from dq_core.data.files.grid import shortened
-from dq_core.data.files.layout import ALL_COLUMNS, Layout, find_layout
+from dq_core.data.files.grid import matches, shortened
+from dq_core.data.files.layout import Layout, find_layout
 from dq_core.data.files.table import Table, find_tables
 from dq_core.errors import AmbiguityError, DataError
 
@@ -36,32 +38,22 @@ class Candidate:
     def n_rows(self) -> int:
         return max(len(table.body) for table in self.tables)
 
-    @property
-    def is_dated(self) -> bool:
-        return self.first.date_column is not None
+    @cached_property
+    def standing(self) -> int:
+        """0 without dates, 1 for what may be a summary by years or months, and 2 otherwise."""
+        table = self.first
+        if table.date_column is None:
+            return 0
+        is_yearly = matches(table.grid.block(table.body[:1], [table.date_column]), YEARS).all()
+        return 1 if is_yearly or table.grid.is_turned else 2
 
-    def layout(self, table: Table, asset: str, columns: Choice, may_be_prices: bool) -> Layout:
-        """The layout of one `table` of these, as `find_layout` gives it for `asset`.
+    def pick(self, answers: Answers) -> Pick:
+        return answers.within(f"{self.file}: {self.label}", self.label, self.member, self.file)
 
-        `columns` is the user's choice, and `may_be_prices` is passed on.
-        """
-
-        def pick(offered: dict[int, str]) -> list[int]:
-            spellings = [
-                {name: [c] for c, name in offered.items()},
-                {
-                    text: [c for c in offered if table.header[c] == text]
-                    for text in {*table.header} - {""}
-                },
-                {f"{word}{c + 1}": [c] for c in offered for word in ("", "column ")},
-                {ALL_COLUMNS: list(offered)},
-            ]
-            scopes = [f"{self.file}: {self.label}", self.label, self.member, self.file]
-            return columns.pick(
-                scopes, [{n: each for n, each in s.items() if each} for s in spellings]
-            )
-
-        return find_layout(table, asset, pick if columns.entries else None, may_be_prices)
+    def layout(self, table: Table, asset: str, answers: Answers) -> Layout:
+        """The layout of one `table` of these, as `find_layout` gives it for `asset`."""
+        may_be_prices = answers.plain.get("values", "prices") == "prices"
+        return find_layout(table, asset, self.pick(answers), may_be_prices)
 
 
 @dataclass
@@ -98,40 +90,46 @@ def stem(file_name: str) -> str:
     )
 
 
-def open_file(file: NamedBytes, encoding: str | None) -> Contents:
-    """Every table in `file`, whose text has `encoding` if that is given."""
-    contents, parts = Contents(file.name), members(file)
-    for member in parts:
-        prefix, notes = [member.name] * (len(parts) > 1), list[str]()
-        try:
-            grids = read_grids(member.content, encoding, notes)
-        except DataError as error:
-            # An archive may hold papers and pictures too, but a damaged table is never skipped.
-            if len(parts) > 1 and stem(member.name) == member.name:
+def open_file(file: NamedBytes, answers: Answers) -> Contents:
+    """Every table in `file`. The `answers` may give its encoding and its column of dates."""
+    contents = Contents(file.name)
+    with naming(file.name):
+        for member in (parts := members(file)):
+            try:
+                _add_member(contents, member, answers, [member.name] * (len(parts) > 1))
+            except DataError as error:
+                if len(parts) == 1:
+                    raise
+                # An archive may hold papers and pictures too, but a damaged table is never skipped.
+                if stem(member.name) != member.name:
+                    raise DataError(f"{member.name}: {error}") from error
                 contents.blanks.append(member.name)
-                continue
-            raise DataError(": ".join([*prefix, str(error)])) from error
-        found = [find_tables(grid) for grid in grids]
-        for grid, tables in zip(grids, found, strict=True):
-            place = prefix + [grid.sheet or ""] * (len(grids) > 1 or not prefix)
-            if not tables and grid.filled().any():
-                contents.blanks.append(": ".join(filter(None, place)))
-            contents.candidates += _candidates(
-                file.name, member.name, place, _headed(tables, found)
+            limits.check_limit(len(contents.candidates), limits.MOST_TABLES, "tables")
+        if not contents.candidates:
+            raise DataError(
+                "No table of numbers was found. Give a column of dates and a column per asset, "
+                "with at least two rows."
             )
-            contents.notes += [(member.name, note) for note in grid.notes]
-        contents.notes += [(member.name, note) for note in notes if any(found)]
-        limits.check_limit(len(contents.candidates), limits.MOST_TABLES, "tables")
-    if not contents.candidates:
-        raise DataError(
-            "No table of numbers was found. Give a column of dates and a column per asset, "
-            "with at least two rows."
-        )
     return contents
 
 
-def choose(contents: Contents, tables: Choice) -> list[Candidate]:
-    """The user's choice of `tables` among the `contents`, or else the likeliest in each member."""
+def _add_member(
+    contents: Contents, member: NamedBytes, answers: Answers, prefix: list[str]
+) -> None:
+    grids = read_grids(member.content, answers.plain.get("encoding"), notes := list[str]())
+    found = [find_tables(grid, answers.within(member.name, contents.name)) for grid in grids]
+    for grid, tables in zip(grids, found, strict=True):
+        place = prefix + [grid.sheet or ""] * (len(grids) > 1 or not prefix)
+        if not tables and grid.filled().any():
+            contents.blanks.append(": ".join(filter(None, place)))
+        headed = [_headed(table, found) for table in tables] if len(grids) > 1 else tables
+        contents.candidates += _candidates(contents.name, member.name, place, headed)
+        contents.notes += [(member.name, note) for note in grid.notes]
+    contents.notes += [(member.name, note) for note in notes if any(found)]
+
+
+def choose(contents: Contents, tables: Choice) -> tuple[list[Candidate], bool]:
+    """The `tables` that the user chose, or else each member's likeliest, and whether it is that."""
     every = contents.candidates
     wholes: dict[str, list[Candidate]] = {}
     for each in every:
@@ -144,11 +142,11 @@ def choose(contents: Contents, tables: Choice) -> list[Candidate]:
         {f"{word}{n + 1}": [n] for n in range(len(every)) for word in ("", "table ")},
     ]
     if picked := tables.pick([contents.name], spellings):
-        return [every[n] for n in picked]
+        return [every[n] for n in picked], False
     groups = [list(group) for _, group in groupby(every, lambda each: each.member)]
     # Beside files with dates, one without any is an archive's description.
-    dated = [group for group in groups if any(each.is_dated for each in group)]
-    return [each for group in dated or groups for each in _likeliest(group)]
+    dated = [group for group in groups if _main(group).standing]
+    return [each for group in dated or groups for each in _likeliest(group)], True
 
 
 def asset_name(candidate: Candidate, chosen: list[Candidate]) -> str:
@@ -175,7 +173,9 @@ def left_out(
         named = [f"{each.label} ({each.n_rows:,} row{'s' * (each.n_rows > 1)})" for each in rest]
         text = f"Other tables were left out: {list_names(named, 30)}."
         least = min(_SUMMARY_ROWS, *(each.n_rows / 2 for each in chosen))
-        if is_guess and any(each.is_dated and each.n_rows > least for each in rest):
+        if is_guess and any(
+            each.standing >= max(chosen[0].standing, 1) and each.n_rows > least for each in rest
+        ):
             read = list_names((each.label for each in chosen), 3)
             warnings.append(
                 f"Only {read} was read. {text} To read another, choose it as the table."
@@ -199,50 +199,37 @@ def _candidates(file: str, member: str, place: list[str], tables: list[Table]) -
     return found
 
 
-def _headed(tables: list[Table], sheets: list[list[Table]]) -> list[Table]:
+def _headed(table: Table, sheets: list[list[Table]]) -> Table:
     """A sheet with no header takes that of a sheet of the same shape."""
-
-    def headed(table: Table) -> Table:
-        if table.date_column is None or any(sum(map(bool, row)) > 1 for row in table.above):
-            return table
-        for other in (each for sheet in sheets for each in sheet):
-            is_alike = (other.date_column, len(other.headings)) == (
-                table.date_column,
-                table.grid.width,
-            )
-            if is_alike and any(
-                fields.meaning(cell) in fields.VALUE_FIELDS for cell in other.header
-            ):
-                note = (
-                    f"{table.grid.sheet} has no headings, so those of {other.grid.sheet} were used."
-                )
-                return replace(
-                    table, above=[other.headings, *table.above], notes=[*table.notes, note]
-                )
+    if table.date_column is None or any(sum(map(bool, row)) > 1 for row in table.above):
         return table
-
-    return [headed(table) for table in tables] if len(sheets) > 1 else tables
+    for other in chain.from_iterable(sheets):
+        is_alike = (
+            other.date_column == table.date_column and len(other.headings) == table.grid.width
+        )
+        if is_alike and any(fields.meaning(cell) in fields.VALUE_FIELDS for cell in other.header):
+            note = f"{table.grid.sheet} has no headings, so those of {other.grid.sheet} were used."
+            return replace(table, above=[other.headings, *table.above], notes=[*table.notes, note])
+    return table
 
 
 def _main(candidates: list[Candidate]) -> Candidate:
     """The first table that is about as long as the longest."""
-    longest = max(candidates, key=lambda each: (each.is_dated, each.n_rows))
-    return next(
-        each
-        for each in candidates
-        if each.is_dated == longest.is_dated and each.n_rows >= 0.6 * longest.n_rows
-    )
+    longest = max(candidates, key=lambda each: (each.standing, each.n_rows))
+    peers = [each for each in candidates if each.standing == longest.standing]
+    return next(each for each in peers if each.n_rows >= 0.6 * longest.n_rows)
 
 
 def _likeliest(candidates: list[Candidate]) -> list[Candidate]:
     """The main table, with those that hold further assets in the same way, or further dates."""
     main = _main(candidates)
-    if len(candidates) == 1 or not main.is_dated:
+    candidates = [each for each in candidates if each.standing == main.standing]
+    if len(candidates) == 1 or not main.standing:
         return [main]
     style, name = _style(main)
     chosen, names = [main], {name}
     for each in candidates:
-        if each is main or not each.is_dated:
+        if each is main:
             continue
         is_alike = each.first.headings == main.first.headings
         is_long = is_alike or each.n_rows > min(_SUMMARY_ROWS, main.n_rows / 2)
@@ -259,7 +246,6 @@ def _likeliest(candidates: list[Candidate]) -> list[Candidate]:
         each
         for each in candidates
         if each not in chosen
-        and each.is_dated
         and each.n_rows > max(_SUMMARY_ROWS, main.n_rows / 2)
         and each.first.grid.sheet == main.first.grid.sheet
         and each.first.headings != main.first.headings
@@ -282,9 +268,9 @@ def _style(candidate: Candidate) -> tuple[str | None, str]:
         layout = find_layout(table, sheet)
     except DataError:
         return None, sheet
-    name = layout.columns[0].asset if layout.columns else sheet
+    name = layout.columns[0].asset
     if "asset" in layout.labels:
-        return "column", table.grid.row(table.body[0])[layout.labels["asset"]]
+        return "column", table.cells(layout.labels["asset"])[0].as_py()
     if layout.is_single:
         return "fields", name
     if len(layout.columns) > 1 or fields.meaning(name) or fields.is_no_price(name):
@@ -294,5 +280,5 @@ def _style(candidate: Candidate) -> tuple[str | None, str]:
 
 
 def _are_disjoint(*tables: Table) -> bool:
-    days = [set(each.grid.block(each.body, [each.date_column or 0]).to_pylist()) for each in tables]
+    days = [set(each.cells(each.date_column or 0).to_pylist()) for each in tables]
     return len(set().union(*days)) == sum(map(len, days))

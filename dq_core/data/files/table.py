@@ -7,11 +7,15 @@ import numpy as np
 import pyarrow.compute as pc
 
 from dq_core.data.files import dates, fields, limits
+from dq_core.data.files.choices import Pick
 from dq_core.data.files.grid import Grid, Positions, Texts, line_list, matches, quoted
 from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC
+from dq_core.data.files.turning import with_dates_down
+from dq_core.errors import DataError
 
 # With more blank lines than this, they are a file's spacing and do not part its tables.
 _MOST_BLANKS = 200
+_HEAD_ROWS = 60
 
 
 @dataclass(frozen=True)
@@ -41,64 +45,116 @@ class Table:
         """The header without the empty cells at its end, which depend on the rest of the sheet."""
         return self.header[: max((c + 1 for c, cell in enumerate(self.header) if cell), default=0)]
 
+    def cells(self, column: int) -> Texts:
+        return self.grid.block(self.body, [column])
+
+    def coded(self, column: int) -> tuple[Positions, Texts]:
+        """The body's cells in a `column` as numbers, and the distinct texts that they stand for."""
+        codes, texts = self.grid.coded(column)
+        codes, is_used = codes[self.body], np.zeros(len(texts), dtype=bool)
+        is_used[codes] = True
+        return (np.cumsum(is_used, dtype=np.int32) - 1)[codes], texts.filter(is_used)
+
+    def is_clock(self, column: int) -> bool:
+        """Whether a `column` holds times of day."""
+        return bool(matches(self.grid.block(self.body[:1], [column]), r"\d{1,2}:\d\d.*").all())
+
     def place(self, row: int, column: int | None) -> str:
         """Where a cell of the body is, by its `row` and `column`, for a message."""
-        heading = self.header[column] if column is not None else ""
-        return f"Line {self.body[row] + 1}" + (f", under {quoted(heading)}," if heading else "")
+        line, heading = self.body[row], "" if column is None else self.header[column]
+        where = f"The entry for {self.grid.row(line)[0]}" if self.grid.is_turned else None
+        return (where or f"Line {line + 1}") + (f", under {quoted(heading)}," if heading else "")
 
 
-def find_tables(grid: Grid) -> list[Table]:
-    """The tables of `grid`: one below the other, or side by side with a date column each."""
+def find_tables(grid: Grid, pick: Pick | None = None) -> list[Table]:
+    """The tables of `grid`: one below the other, or side by side with a date column each.
+
+    `pick` has the user's choice of the column of dates, if there is one.
+    """
     filled = grid.filled()
     if not filled.any():
         return []
-    found = _date_columns(grid, np.flatnonzero(filled))
+    found, is_sure = _date_columns(grid, filled, pick)
+    try:
+        turned = None if is_sure else with_dates_down(grid, np.flatnonzero(filled))
+    except DataError as error:
+        if dates.WRITTEN in found.values():  # MAR and JAN are tickers too
+            return _tables(grid, filled, found)
+        return [replace(each, fault=str(error)) for each in _undated_table(grid, filled)]
+    if turned:
+        filled = turned.filled()
+        tables = _tables(turned, filled, _date_columns(turned, filled, None)[0])
+        return [replace(each, notes=[*turned.notes, *each.notes]) for each in tables]
+    return _tables(grid, filled, found)
+
+
+def _tables(grid: Grid, filled: Positions, found: dict[int, str]) -> list[Table]:
     if not found:
         return _undated_table(grid, filled)
-    tables = _Stack(grid, filled, *found[0]).tables()
-    header = max(tables, key=lambda table: len(table.body)).header
-    twins = sorted(column for column, _ in found if header[column] == header[found[0][0]])
+    first = next(iter(found))
+    tables = _Stack(grid, filled, first, found[first]).tables()
+    longest = max(tables, key=lambda table: len(table.body))
+    header, top = longest.header, grid.block(longest.body[:1], np.arange(grid.width))
+    starts = sorted({*found, *np.flatnonzero(dates.are_dates(top, dates.WRITTEN)).tolist()})
+    twins = [c for c in starts if header[c] == header[first]]
+    # Pairs of a date and a value are separate tables under any headings, once their dates differ.
+    if starts == list(range(first, grid.width, 2)) and not all(
+        longest.cells(c).equals(longest.cells(first)) for c in starts[1:]
+    ):
+        twins = starts
     if len(twins) < 2:
         return tables
     edges = zip(twins, [*twins[1:], grid.width], strict=True)
     return [each for first, stop in edges for each in find_tables(grid.between(first, stop))]
 
 
-def _date_columns(grid: Grid, rows: Positions) -> list[tuple[int, str]]:
-    """The columns that hold dates, each with the pattern of its spelling, the likeliest first."""
-    probe = grid.probe(rows)
+def _date_columns(grid: Grid, filled: Positions, pick: Pick | None) -> tuple[dict[int, str], bool]:
+    """The columns of dates with the pattern of their spelling, the likeliest first.
+
+    That one is sure if it was chosen, or has whole dates and comes first or is headed so.
+    """
+    rows = np.flatnonzero(filled)
+    probe, top = grid.probe(rows), [grid.row(row) for row in rows[:_HEAD_ROWS]]
     cells = grid.block(probe, np.arange(grid.width))
-    counts = dates.are_written(cells).reshape(len(probe), -1).sum(axis=0)
     numbers = matches(cells, LOOKS_NUMERIC).reshape(len(probe), -1).sum(axis=0)
-    written = [int(c) for c in np.flatnonzero((counts >= 2) & (counts >= 0.2 * numbers.max()))]
-    top = [grid.row(row) for row in rows[:60]]
+    counts = dates.are_written(cells).reshape(len(probe), -1).sum(axis=0)
+    is_written = (counts >= 2) & (counts >= 0.2 * numbers.max())
+    found = dict.fromkeys(np.flatnonzero(is_written).tolist(), dates.WRITTEN)
+    header = max(top, key=lambda row: sum(cell[:1].isalpha() for cell in row))
+    offered = {c: cell or f"column {c + 1}" for c, cell in enumerate(header)}
+    chosen = pick("date_column", offered, header)[:1] if pick else []
+    words = [{cell for cell in each if not cell[:1].isdigit()} for each in zip(*top, strict=True)]
+    headed = chosen or [c for c, each in enumerate(words) if "date" in map(fields.meaning, each)]
+    yearly = [c for c, each in enumerate(words) if "year" in map(fields.date_part, each)]
+    for c in sorted({*headed, *yearly, *([] if found else [0])} - {*found}):
+        texts = grid.block(probe, [c])
+        pattern = dates.numbered_pattern(texts, numbers[c])
+        is_label = {"counter", "permanent id"} & set(map(fields.meaning, words[c]))
+        is_named = c in headed or (c in yearly and pattern in dates.FROM_YEARS)
+        if pattern and (is_named or (not is_label and _runs_in_order(texts, pattern))):
+            found[c] = pattern
+    if chosen and chosen[0] not in found:
+        raise DataError(f"There are no dates in {offered[chosen[0]]}. Write them like 2024-01-31.")
 
-    def headed(column: int) -> bool:
-        return any(
-            fields.meaning(row[column]) == "date"
-            for row in top
-            if row[column] and not row[column][0].isdigit()
-        )
+    def rank(c: int) -> tuple[bool, bool, bool, int]:
+        is_constant = len(grid.block(probe[len(probe) // 2 :], [c]).unique()) == 1
+        return is_constant, found[c] == dates.YEARS, c not in headed, c
 
-    found = [(column, dates.WRITTEN) for column in written]
-    for column in np.flatnonzero(numbers).tolist():
-        if column in written or not (headed(column) or (column == 0 and not written)):
-            continue
-        texts = grid.block(probe, [column])
-        # Tables of years below a table of months do not count against its dates.
-        n_years = int(matches(texts, r"(?:18|19|20)\d\d").sum())
-        if pattern := dates.numbered_pattern(texts, numbers[column] - n_years):
-            fitting = texts.filter(matches(texts, pattern)).to_pylist()
-            values = [int(re.split("[.,]", each)[0]) for each in fitting]
-            steps = np.sign(np.diff(np.array(values, dtype=float)))
-            # Each further table starts again, which is one step the other way.
-            n_tables = 1 + sum(not row[0][:1].isdigit() for row in map(grid.row, probe))
-            n_back = min((steps < 0).sum(), (steps > 0).sum()) + (steps == 0).sum() / 2
-            in_order = n_back < max(0.05 * len(steps), min(n_tables - 2, 0.2 * len(steps)))
-            is_label = any(fields.meaning(row[0]) in ("counter", "permanent id") for row in top)
-            if headed(column) or (in_order and not is_label):
-                found.append((column, pattern))
-    return sorted(found, key=lambda each: (not headed(each[0]), each[0]))
+    ranked = chosen or sorted(found, key=rank)
+    is_sure = any(found[c] != dates.YEARS and (c == 0 or c in headed) for c in ranked[:1])
+    return {c: found[c] for c in ranked}, is_sure or bool(chosen)
+
+
+def _runs_in_order(texts: Texts, pattern: str) -> bool:
+    """Whether numbers that fit the `pattern` of a date also follow each other as dates do."""
+    fitting = texts.filter(matches(texts, pattern)).to_pylist()
+    steps = np.diff([float(re.sub(r"[^\d.-]", "", each.replace(",", "."))) for each in fitting])
+    if pattern == dates.YEARS:
+        return bool(np.mean(np.abs(steps) == 1) > 0.8)
+    n_back = min((steps < 0).sum(), (steps > 0).sum()) + (steps == 0).sum() / 2
+    # Each further table starts again below its headings, which is one step the other way.
+    n_restarts = (~matches(texts, r"\d.*")).sum() - 1
+    return bool(n_back < max(0.05 * len(steps), min(n_restarts, 0.2 * len(steps))))
 
 
 @dataclass
@@ -119,18 +175,21 @@ class _Stack:
 
     def __init__(self, grid: Grid, filled: Positions, column: int, pattern: str) -> None:
         self.grid, self.filled, self.column = grid, filled, column
-        self.texts = grid.block(np.arange(len(filled)), [column])
-        self.is_dated = dates.are_dates(self.texts, pattern)
+        codes, distinct = grid.coded(column)
+        self.is_dated = dates.are_dates(distinct, pattern)[codes]
         others = np.flatnonzero(~self.is_dated & (filled > 0))
-        numeric = _numeric_counts(grid, others) - matches(self.texts.take(others), LOOKS_NUMERIC)
+        numeric = _numeric_counts(grid, others, np.delete(np.arange(grid.width), column))
         # A row of numbers without a date is a damaged row, or a row of another kind of table.
         undated = others[(numeric > 0) & (numeric >= (filled[others] - 1) / 2)]
         self.is_data = self.is_dated.copy()
         self.is_data[undated] = True
-        for row in undated[~self.is_data[undated - 1] | (undated == 0)][: limits.MOST_TABLES]:
-            self.is_data[row] = not self._is_header(int(row))
-        for row in undated[: limits.MOST_TABLES]:
-            self.is_data[row] &= fields.meaning(self.texts[row].as_py()) != "date"
+        are_first = ~self.is_data[undated - 1] | (undated == 0)
+        for row, is_first in zip(undated[: limits.MOST_TABLES], are_first, strict=False):
+            is_headed = fields.meaning(self._corner(row)) == "date"
+            self.is_data[row] = not (is_headed or (is_first and self._is_header(row)))
+
+    def _corner(self, row: int) -> str:
+        return self.grid.row(row)[self.column]
 
     def tables(self) -> list[Table]:
         runs: list[_Run] = []
@@ -169,17 +228,14 @@ class _Stack:
         corner, rest = cells[self.column], cells[: self.column] + cells[self.column + 1 :]
         if corner.startswith("#") or any(re.fullmatch(r"\D*[\d.,]*[.,]\d+%?\D?", c) for c in rest):
             return False
-        if fields.meaning(corner):
-            return True
-        return not (row > 0 and self.filled[row - 1] > 1 and self.texts[row - 1].as_py())
+        is_below_header = row > 0 and self.filled[row - 1] > 1 and self._corner(row - 1)
+        return bool(fields.meaning(corner)) or not is_below_header
 
     def _headers(self, words: list[int]) -> list[int]:
         """Those of `words` that could head a table, unlike a title or a row of gaps."""
         wide = [row for row in words[-40:] if self.filled[row] > 1]
-        return [row for row in wide if not matches(self._beside_date(row), GAP).all()]
-
-    def _beside_date(self, row: int) -> Texts:
-        return self.grid.block([row], np.delete(np.arange(self.grid.width), self.column))
+        beside = np.delete(np.arange(self.grid.width), self.column)
+        return [row for row in wide if not matches(self.grid.block([row], beside), GAP).all()]
 
     def _run(self, words: list[int], rows: Positions, last: _Run | None) -> _Run:
         headers = self._headers(words)
@@ -217,7 +273,7 @@ class _Stack:
         is_key[: len(run.header)] |= np.isin(
             [fields.meaning(cell) or "" for cell in run.header], ["asset", "permanent id"]
         )
-        columns = [self.grid.block(rows, [c]).cast("string") for c in np.flatnonzero(is_key)[:8]]
+        columns = [self.grid.block(rows, [c]) for c in np.flatnonzero(is_key)[:8]]
         keys = pc.binary_join_element_wise(*columns, "\t").to_pylist()
         return dict(zip(keys, rows.tolist(), strict=True))
 
@@ -225,32 +281,29 @@ class _Stack:
         body = np.concatenate(run.dated)
         above = [self.grid.row(row) for row in run.words[::-1][:40]]
         if not len(body):
-            return Table(self.grid, np.array(run.undated), None, above, [], run.title, number)
+            are_years = matches(self.grid.block(run.undated, [self.column]), dates.YEARS).all()
+            column = self.column if are_years else None
+            return Table(self.grid, np.array(run.undated), column, above, [], run.title, number)
         table = Table(self.grid, body, self.column, above, [], run.title, number)
         if inside := [row for row in run.undated if body[0] < row < body[-1]]:
             fault = (
-                f"Line {inside[0] + 1} holds numbers, but {quoted(self.texts[inside[0]].as_py())} "
+                f"Line {inside[0] + 1} holds numbers, but {quoted(self._corner(inside[0]))} "
                 "where its date should be. Correct the date, or delete the line."
             )
             return replace(table, fault=fault)
         if run.undated:
-            verbs = ("has", "was") if len(run.undated) == 1 else ("have", "were")
-            remark = "{} {} no readable date, and {} left out.".format(
-                line_list(run.undated), *verbs
-            )
+            has, was = ("has", "was") if len(run.undated) == 1 else ("have", "were")
+            remark = f"{line_list(run.undated)} {has} no readable date, and {was} left out."
             # The odd row of averages is usual, but many rows mean that history is lost.
             (table.notes if len(run.undated) < 4 else table.warnings).append(remark)
         top = self._headers(run.words)[-2:][:1] or run.words[-1:]
-        if skipped := [row for row in run.words if row < top[0]] + run.skipped:
-            table.notes.append(
-                f"{line_list(skipped)}: titles or remarks, and no part of the table."
-            )
+        table.notes.extend(_remarks([row for row in run.words if row < top[0]] + run.skipped))
         return table
 
 
 def _undated_table(grid: Grid, filled: Positions) -> list[Table]:
     rows = np.flatnonzero(filled)
-    numeric = _numeric_counts(grid, rows)
+    numeric = _numeric_counts(grid, rows, np.arange(grid.width))
     is_data = (numeric > 0) & (numeric >= filled[rows] / 2)
     if is_data.sum() < 2:
         return []
@@ -260,14 +313,14 @@ def _undated_table(grid: Grid, filled: Positions) -> list[Table]:
     if fields.meaning(cells[0]) or cells in (counting, ["", *counting[:-1]]):
         first += 1
     above = [grid.row(row) for row in rows[:first][::-1][:40]]
-    skipped = [*rows[: max(first - 1, 0)], *rows[last + 1 :]]
-    notes = (
-        [f"{line_list(skipped)}: titles or remarks, and no part of the table."] if skipped else []
-    )
+    notes = _remarks([*rows[: max(first - 1, 0)], *rows[last + 1 :]])
     return [Table(grid, rows[first : last + 1], None, above, notes)]
 
 
-def _numeric_counts(grid: Grid, rows: Positions) -> Positions:
-    cells = grid.block(rows, np.arange(grid.width))
-    numeric = matches(cells, LOOKS_NUMERIC) & ~matches(cells, GAP)
-    return np.asarray(numeric.reshape(len(rows), grid.width).sum(axis=1))
+def _remarks(rows: list[int]) -> list[str]:
+    return [f"{line_list(rows)}: titles or remarks, and no part of the table."] if rows else []
+
+
+def _numeric_counts(grid: Grid, rows: Positions, columns: Positions) -> Positions:
+    numeric = matches(grid.block(rows, columns), LOOKS_NUMERIC)
+    return np.asarray(numeric.reshape(len(rows), len(columns)).sum(axis=1))

@@ -4,7 +4,6 @@ import unicodedata
 from collections.abc import Collection
 from functools import cache
 
-from dq_core.checks import list_names
 from dq_core.errors import DataError
 
 _LANGUAGES = (
@@ -35,7 +34,7 @@ def month_numbers(words: Collection[str]) -> dict[str, int]:
     }
     if doubtful := [word for word, months in found.items() if len(months) > 1]:
         raise DataError(
-            f"The month {list_names(doubtful, 1)} differs between languages, and the other dates "
+            f"The month {doubtful[0]} differs between languages, and the other dates "
             "do not show which is meant. Write all dates like 2024-01-31."
         )
     return {word: months.pop() for word, months in found.items() if months}
