@@ -223,7 +223,7 @@ def _from_text(rows: pd.Index) -> pd.DatetimeIndex | None:
         raise InputError(
             f"{error.question} Convert the dates with pandas.to_datetime, and give its format."
         ) from None
-    if 2 * days.isna().sum() >= len(days) or (days.hasnans and rows.dtype.kind in "iu"):
+    if 2 * np.count_nonzero(days.isna()) >= len(days) or (days.hasnans and rows.dtype.kind in "iu"):
         return None
     times = pd.to_timedelta([seconds_of_day(text) for text in texts], unit="s")
     return (days + times).as_unit("us").rename(rows.name)

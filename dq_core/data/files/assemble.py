@@ -1,5 +1,6 @@
 """Turn a table into numbers: a column per asset and, where there are dates, a row per date."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
@@ -10,13 +11,16 @@ import pyarrow.compute as pc
 from dq_core.checks import Floats, list_names
 from dq_core.data.files import limits
 from dq_core.data.files.dates import parse_dates, time_of_day
-from dq_core.data.files.fields import told_apart
-from dq_core.data.files.grid import BATCH, Positions, matches
-from dq_core.data.files.kinds import find_kind
+from dq_core.data.files.fields import meaning, told_apart
+from dq_core.data.files.grid import BATCH, Positions, matches, quoted
+from dq_core.data.files.kinds import KINDS, find_kind
 from dq_core.data.files.layout import Column, Layout, find_layout
 from dq_core.data.files.numbers import SIGNS, find_decimal, parse_numbers
 from dq_core.data.files.table import Table
 from dq_core.errors import AmbiguityError, DataError
+
+# One asset's prices seldom differ by more than this within a day.
+_DAYS_RANGE = 0.05
 
 
 @dataclass(frozen=True)
@@ -34,11 +38,26 @@ def read_table(table: Table, layout: Layout, given: Mapping[str, str]) -> Values
     """The values of `table`, with their kind, under the options that the user has `given`."""
     try:
         read = read_values(table, "", given.get("date_order"), given.get("decimal"), layout)
+        if table.date_column is None and "values" not in given:
+            _ask_about_dates(table)
         return replace(read, kind=given.get("values") or find_kind(read.frame, read.kind))
     except AmbiguityError as error:
         if error.option not in layout.answers or error.option in given:
             raise
         return read_table(table, layout, {**given, error.option: layout.answers[error.option]})
+
+
+def _ask_about_dates(table: Table) -> None:
+    """Where an undated `table` seems to be meant to have dates, say that they were not read."""
+    column = next((c for c, cell in enumerate(table.header) if meaning(cell) == "date"), None)
+    cell = table.grid.row(table.body[0])[column or 0]
+    if (column is not None and len(cell) > 2) or re.search(r"\d[-/]\w|\w[-/ ]\d\d", cell):
+        raise AmbiguityError(
+            f"{quoted(cell)} was not recognised as a date. Write dates like 2024-01-31, or say "
+            "what the numbers are to go on without dates.",
+            "values",
+            tuple(KINDS),
+        )
 
 
 def read_values(
@@ -179,6 +198,13 @@ def _latest(
     if pd.Index(slots[rows]).duplicated().sum() > repeated.sum():
         notes.append("There are several times a day. Each day's last value was kept.")
     if repeated.any():
+        by_slot = pd.Series(numbers[rows, 0]).groupby(slots[rows])
+        differ = by_slot.max() - by_slot.min() > _DAYS_RANGE * by_slot.max().abs()
+        if differ.sum() > max(2, len(pd.unique(slots)) / 4):
+            raise DataError(
+                "Many dates have several different values for one asset. Keep one row per date "
+                "and asset, or choose the column that names the assets."
+            )
         days = list_names(dates[rows[repeated]].unique().strftime("%Y-%m-%d"), 3)
         warnings.append(f"Dates occur more than once: {days}. The later entry was kept.")
     elif (numbers < 0).mean() > 0.1:

@@ -22,8 +22,10 @@ _ANY_SERIAL = rf"{_SERIAL}|[3-9]\d{{3}}(?:[.,]\d+)?"
 _UNIX = r"-?\d{1,19}(?:\.\d+)?"
 # 2001.01 is January, so 2001.1 is October.
 _DECIMAL_MONTHS = rf"({YEAR})[.,](0[1-9]|1[0-2]?)0*"
+_MONTH_THEN_YEAR = rf"(?:0[1-9]|1[0-2])\.{YEAR}"
 # These could be ordinary numbers as well, so a column of them needs more evidence.
-NUMBERED = (COMPACT, _SERIAL, YEARS, _DECIMAL_MONTHS, _UNIX)
+NUMBERED = (COMPACT, _SERIAL, YEARS, _DECIMAL_MONTHS, _MONTH_THEN_YEAR, _UNIX)
+NUMBERED_MONTHS = f"{_DECIMAL_MONTHS}|{_MONTH_THEN_YEAR}"
 FROM_YEARS = (YEARS, _DECIMAL_MONTHS)
 _LONGEST_UNIX = 7e9
 
@@ -70,7 +72,7 @@ def parse_dates(
     texts = spelled = distinct.to_pylist()
     if matches(distinct, _UNIX).all() and _is_unix(distinct):
         return pd.DatetimeIndex(_from_unix(texts, notes)[codes])
-    if matches(distinct, f"{_ANY_SERIAL}|{YEARS}|{_DECIMAL_MONTHS}").any():
+    if matches(distinct, f"{_ANY_SERIAL}|{YEARS}|{NUMBERED_MONTHS}").any():
         spelled = list(map(_spelled_out, texts))
         notes.append(f"The dates are numbers: {texts[0]} was read as {spelled[0]}.")
     days, order = read_dates(spelled, date_order)
@@ -97,6 +99,8 @@ def _spelled_out(text: str) -> str:
         return f"{text[:4]}-12-31"
     if month := re.fullmatch(_DECIMAL_MONTHS, text):
         return f"{month[1]}-{month[2]:0<2}"
+    if re.fullmatch(_MONTH_THEN_YEAR, text):
+        return text.replace(".", "/")
     if re.fullmatch(_ANY_SERIAL, text):
         return str(date(1899, 12, 30) + timedelta(int(re.split("[.,]", text)[0])))
     return text

@@ -15,17 +15,21 @@ from dq_core.data.files.numbers import find_decimal, parse_numbers
 from dq_core.data.files.table import Table
 from dq_core.errors import DataError
 
-TWIN = "another price of the same asset"
+TWIN, _AMOUNT = "another price of the same asset", "a count or a sum of money"
 
-_MOST_CELLS, _STRETCHES, _MOST_FIELDS = 100_000, 10, 24
+_MOST_CELLS, _STRETCHES = 100_000, 10
+# No vendor gives more fields of one asset, and fewer rows cannot tell scatter from wandering.
+_MOST_FIELDS, _TELLING_ROWS = 24, 30
+# Where an index starts, and where cash stays.
+_ROUND_PRICES = (1, 10, 100, 1_000, 10_000)
 
 
 @dataclass(frozen=True)
 class Evidence:
     """Columns by their position in the grid.
 
-    `close` is set if they are price bars. The `bars` are "sure", or nearly all "flat", or so
-    "few" that separate assets could look like them by chance.
+    `close` is set if they are price bars. The `bars` are "sure", or nearly all "flat", or
+    "doubtful": so few that separate assets could look like them, or with a rival for the close.
     `others` are surely no prices and `doubts` perhaps, each with what it looks like.
     """
 
@@ -41,26 +45,24 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
         return Evidence()
     numbers = _sample(table, rows, columns)
     is_positive = ((numbers < 0).sum() <= 0.02 * numbers.count()) & ((numbers > 0).sum() >= 4)
-    levels = numbers.loc[:, is_positive].where(numbers > 0)
-    is_narrow = len(columns) <= _MOST_FIELDS
-    if is_narrow and (bars := _bars(levels)):
+    levels = numbers.where(numbers > 0).loc[:, is_positive]
+    others, doubts = _unlike_prices(levels)
+    if len(columns) > _MOST_FIELDS:
+        return Evidence(others=others, doubts=doubts)
+    if bars := _bars(levels):
         return bars
-    logs = pd.DataFrame(np.log(levels))
-    others, doubts = _volumes(logs)
-    prices = [column for column in map(int, logs.columns) if column not in others | doubts]
-    if is_narrow:
-        arrays = {column: logs[column].to_numpy() for column in prices}
-        for column in prices.copy():
-            for price in prices:
-                if kind := _relation(arrays[column], arrays[price]) if price != column else None:
-                    (others if kind[1] else doubts)[column] = kind[0]
-                    prices.remove(column)
-                    break
-        for column in map(int, numbers.columns[~is_positive]):
-            if any(_is_change(numbers[column], levels[price]) for price in prices):
-                others[column] = "a change in the price"
-    if len(prices) > 1:  # among several assets, two funds may well track one index
-        doubts = {column: kind for column, kind in doubts.items() if kind != TWIN}
+    logs = {int(c): np.log(levels[c].to_numpy()) for c in levels.columns}
+    prices = [c for c in logs if c not in others and doubts.get(c) in (None, _AMOUNT)]
+    for c in prices[::-1]:
+        relations = (_relation(logs[c], logs[price]) for price in prices if price != c)
+        if kind := next(filter(None, relations), None):
+            (others if kind[1] else doubts)[c] = kind[0]
+            prices.remove(c)
+    for c in map(int, numbers.columns[~is_positive]):
+        if any(_is_change(numbers[c], levels[price]) for price in prices):
+            others[c] = "a change in the price"
+    if len({*prices} - {*doubts}) > 1:  # among several assets, two funds may well track one index
+        doubts = {c: kind for c, kind in doubts.items() if kind != TWIN}
     return Evidence(others=others, doubts=doubts)
 
 
@@ -100,10 +102,11 @@ def _bars(levels: pd.DataFrame) -> Evidence | None:
     for anchor in levels.columns[:-3]:
         ratios = levels.div(levels[anchor], axis=0).median()
         alike = [int(column) for column in ratios.index[(ratios > 0.75) & (ratios < 1.33)]]
-        for first in range(len(alike) - 3):
-            four = alike[first : first + 4]
-            if found := _close(levels[four].dropna().to_numpy()):
-                return Evidence(four[found[0]], found[1])
+        fours = [alike[first : first + 4] for first in range(len(alike) - 3)]
+        fits = [(four, _close(levels[four].dropna().to_numpy())) for four in fours]
+        if closes := [(four[fit[0]], fit[1]) for four, fit in fits if fit]:
+            sure = {close for close, bars in closes if bars == "sure"}
+            return Evidence(closes[-1][0], "doubtful") if len(sure) > 1 else Evidence(*closes[0])
     return None
 
 
@@ -141,57 +144,75 @@ def _close(bars: Floats) -> tuple[int, str] | None:
     if not is_mixed or not (gap < span / 2 or scatters):
         return None
     # Separate assets are as far from each other's last price as from the present one.
-    move = np.median(np.abs(bars[ranged, close] - bars[ranged, opening]))
+    move = _typical(bars[ranged, close] - bars[ranged, opening])
     is_framed = min(highs[high], lows[low]) > 0.97
     is_joined = is_framed and gap < move * (0.75 if len(ranged) >= 20 else 0.25)
-    return found, "sure" if scatters or is_joined else "few"
+    return found, "sure" if scatters or is_joined else "doubtful"
 
 
 def _forgets(values: Floats) -> bool:
     """Whether values scatter around a level. Prices wander, and get further the longer they go."""
     values = values[np.isfinite(values)]
-    if len(values) < 30:
+    if len(values) < _TELLING_ROWS:
         return False
-    near, far = (np.median(np.abs(values[lag:] - values[:-lag])) for lag in (1, 8))
+    near, far = (_typical(values[lag:] - values[:-lag]) for lag in (1, 8))
     return bool(near > 0 and far < 1.7 * near)
 
 
-def _volumes(logs: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]]:
-    """The columns that surely, and those that perhaps, jump about as no price does."""
-    steps, sizes = logs.diff().abs().median(), np.exp(logs.median())
-    moving = steps[steps > 0]
+def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]]:
+    """The columns that surely, and those that perhaps, jump about or stand as no price does."""
+    logs, moves = pd.DataFrame(np.log(levels)), levels.diff()
+    steps, sizes = logs.diff().abs().median(), levels.median()
+    jump, huge = max(0.04, 4 * steps[steps > 0].min()), max(1e6, 1e3 * sizes.min())
+    counts_rows = ((moves == 1).mean() > 0.7) | ((moves == -1).mean() > 0.7)
+    is_constant = levels.max() == levels.min()
     others, doubts = {}, {}
-    for column in map(int, logs.columns):
-        step, size, is_short = steps[column], sizes[column], logs[column].count() < 30
-        if step == 0 and size >= 1e6 and size > 1e3 * sizes.min():
-            others[column] = "a number of shares"
-        elif step > max(0.04, 4 * moving.min()):
-            scatters = _forgets(logs[column].to_numpy())
+    for c, step, size, n_rows in zip(levels.columns, steps, sizes, levels.count(), strict=True):
+        if step > jump:
+            scatters, is_short = _forgets(logs[c].to_numpy()), n_rows < _TELLING_ROWS
             # Over a short history, a wild coin can jump as much as a volume does.
-            is_count = size >= 1e5 or (np.exp(logs[column].dropna()).round(4) % 1 == 0).all()
-            is_long = logs[column].count() >= 100 and scatters and step > 0.08
+            is_count = size >= 1e5 or (levels[c].dropna() % 1 == 0).all()
+            is_long = n_rows >= 100 and scatters and step > 0.08
             is_wild = is_count and step > 0.2 and (scatters or is_short or size >= 1e5)
             if size >= 500 and (is_long or is_wild):
-                others[column] = "a volume"
+                others[int(c)] = "a volume"
             elif (scatters and size >= 1) or (is_short and (size >= 1e5 or step > 0.2)):
-                doubts[column] = "a volume"
+                doubts[int(c)] = "a volume"
+        if counts_rows[c] and size % 0.5 == 0:
+            others[int(c)] = "the rows' numbers"
+        elif size > huge and step == 0:
+            others[int(c)] = "a number of shares"
+        elif size > huge:
+            doubts.setdefault(int(c), _AMOUNT)
+        elif is_constant[c] and size not in _ROUND_PRICES and levels.shape[1] <= _MOST_FIELDS:
+            doubts[int(c)] = "a code or a constant"
     return others, doubts
 
 
 def _relation(logs: Floats, price: Floats) -> tuple[str, bool] | None:
     """What a column looks like beside a price, both in logs, and whether that is sure."""
     both = np.isfinite(logs + price)
-    logs, ratio = logs[both], (logs - price)[both]
-    if len(ratio) < 4 or not (step := np.median(np.abs(np.diff(price[both])))):
+    logs, price = logs[both], price[both]
+    if len(price) < 4 or not (step := _typical(np.diff(price))):
         return None
-    size, drift = np.exp(min(np.median(ratio), 50)), np.median(np.abs(np.diff(ratio))) / step
+    gap = logs - price
+    size, drift = np.exp(min(np.median(gap), 50)), _typical(np.diff(gap)) / step
     if size >= 1e4 and drift < 0.35:
         return "a market value", True
-    if (size > 2 and drift < 0.02) or (size >= 1e4 and np.median(logs) > np.log(1e8)):
+    if size > 2 and drift < 0.02:
         return "a market value", False
-    if abs(np.median(ratio)) < 3 * step and ratio.std() < 1.5 * step and _forgets(ratio):
-        return TWIN, False
-    return None
+    is_in_step = 0.5 < size <= 2 and drift < 0.1  # a bid and an offer
+    opens_at_last = min(_typical(logs[1:] - price[:-1]), _typical(price[1:] - logs[:-1])) < step / 2
+    # Separate assets drift apart, where the gap from a high to a close is new each day.
+    is_renewed = _typical(gap) < 1.5 * drift * step and (min(gap) >= 0 or max(gap) <= 0)
+    is_tied = abs(np.median(gap)) < 3 * step and gap.std() < 1.5 * step and _forgets(gap)
+    is_rebased = gap[0] == 0 and round(np.exp(price[0]), 6) in _ROUND_PRICES
+    is_twin = is_in_step or is_tied or (not is_rebased and (opens_at_last or is_renewed))
+    return (TWIN, False) if is_twin else None
+
+
+def _typical(values: Floats) -> float:
+    return float(np.median(np.abs(values)))
 
 
 def _is_change(values: "pd.Series[float]", price: "pd.Series[float]") -> bool:

@@ -3,35 +3,42 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
-# These say "close" outright. A "price" may also head one asset among others.
+# These say "close" outright. A "price" or a "NAV" may also head one asset among others.
 _CLOSES = (
-    "close adjclose adjustedclose closeprice closingprice pxlast prc zamkniecie schlusskurs cierre "
-    "cloture chiusura fechamento slotkoers sluttkurs slutkurs lukkekurs 收盘 收盘价 終値 종가"
+    "close adjclose adjustedclose closeprice closingprice pxlast prc zamknięcie schlusskurs cierre "
+    "clôture chiusura fechamento slotkoers sluttkurs slutkurs lukkekurs 收盘 收盘价 終値 종가"
 )
 _DATE_PARTS = {
-    "year": "year years yr fyear fiscalyear jahr annee an ano anno ar jaar rok vuosi год 年 年份",
-    "month": "month mon quarter monat mois mes mese maand manad maned miesiac месяц 月 月份",
-    "day": "day tag jour dia giorno dag dzien день 日",
+    "year": "year years yr fyear fiscalyear jahr année an año anno år jaar rok vuosi год 年 年份",
+    "month": "month mon quarter monat mois mes mese maand månad måned miesiąc месяц 月 月份",
+    "day": "day tag jour día giorno dag dzień день 日",
 }
 _WORDS = {
     "adjusted close": "adjclose adjustedclose adjusted closeadj closeadjusted adjprice "
-    "adjustedprice adjclosingprice totreturnindexgrossdvds totalreturnindex",
+    "adjustedprice adjclosingprice totreturnindexgrossdvds totalreturnindex berschluss cierreajus "
+    "cierreajustado clôtureajustée coursdeclôtureajusté chiusuraaggiustata fechamentoajustado "
+    "調整後終値 复权净值 수정종가",
     "return": "ret return returns dailyreturn dlyret mthret totalreturn",
     "close": "closelast closing last lastprice price prices nav settle settlement closevalue "
-    "ultimo schluss zuletzt kurs dernier schlusspreis preis prix precio preco prezzo koers cena "
-    "цена kapans simdi",
+    "último schluss zuletzt kurs dernier schlusspreis preis prix precio preço prezzo koers cena "
+    "цена kapanış şimdi",
+    # These count once the numbers show that the columns are one asset's.
+    "likely close": "netassetvalue navpershare valeurliquidative anteilwert anteilspreis fiyat "
+    "rücknahmepreis valorliquidativo valorequota cours siste senast stängningskurs laatste luk "
+    "päätöskurssi záróár закрытие κλείσιμο 收盤價 单位净值 基準価額 기준가",
     "unadjusted price": "prc dlyprc",
     "other": "open high low volume vol openprice highprice lowprice pxopen pxhigh pxlow pxvolume "
     "adjopen adjhigh adjlow adjvolume change chg net var dividends dividend stocksplits splits "
     "capitalgains tickvol spread openint turnover vwap bid ask shrout retx time repaired per "
-    "abertura maxima minima otwarcie najwyzszy najnizszy wolumen apertura maximo minimo volumen "
-    "eroffnung erster hoch tief ouverture plushaut plusbas acls yuksek dusuk hac fark",
-    "date": "date dates datum data fecha tarih day month period datetime timestamp exchangedate "
-    "tradedate datadate dlycaldt asofdate 日期 日付",
+    "bidprice askprice offerprice issueprice saleprice dividendyield exdividends 分配金 "
+    "abertura máxima mínima otwarcie najwyższy najniższy wolumen apertura máximo mínimo volumen "
+    "eröffnung erster hoch tief ouverture plushaut plusbas açılış yüksek düşük hac fark",
+    "date": "date dates datum data dato fecha tarih day month period datetime timestamp "
+    "exchangedate tradedate datadate dlycaldt asofdate дата 日期 日付",
     "asset": "ticker tickers symbol symbols security asset stock instrument ric isin code id "
     "name tic holding",
     "permanent id": "permno",
@@ -42,10 +49,6 @@ _WORDS = {
     "description": "class subclass assetclass category type sector industry region country "
     "unit units source frequency description",
 }
-_MEANINGS = dict.fromkeys(_CLOSES.split(), "close") | {
-    word: meaning for meaning, words in _WORDS.items() for word in words.split()
-}
-_PARTS = {word: part for part, words in _DATE_PARTS.items() for word in words.split()}
 _LONGEST_NAME = 200
 
 _NO_PRICE = re.compile(
@@ -63,6 +66,21 @@ _NAME_THEN_FIELD = re.compile(r"(.+?)[ ._:-]+((?:adj[ ._]*)?[^ ._:-]+)", re.IGNO
 _FIELD_THEN_NAME = re.compile(r"((?:adj[ ._]*)?[^ ._:-]+)[ ._:-]+(.+)", re.IGNORECASE)
 
 
+@lru_cache(maxsize=10_000)
+def word(heading: str) -> str:
+    """A heading without case, accents, punctuation or a remark in brackets."""
+    bare = re.sub(r"\(.*\)|^\d\. ", "", heading).replace("ı", "")
+    letters = "".join(c for c in unicodedata.normalize("NFKD", bare) if c.isalnum())
+    return unicodedata.normalize("NFC", letters).casefold()
+
+
+_OUTRIGHT = set(map(word, _CLOSES.split()))
+_MEANINGS = dict.fromkeys(_OUTRIGHT, "close") | {
+    word(each): kind for kind, words in _WORDS.items() for each in words.split()
+}
+_PARTS = {word(each): part for part, words in _DATE_PARTS.items() for each in words.split()}
+
+
 def meaning(heading: str) -> str | None:
     """The kind of column that a heading names, or None if it is no known word."""
     return _MEANINGS.get(word(heading))
@@ -77,7 +95,7 @@ def are_fields(headings: list[str]) -> bool:
     """Whether `headings` are fields like Open and Close, though LOW and NAV are tickers too."""
     kinds = [meaning(each) or ("other" if is_no_price(each) else "") for each in headings]
     are_most = 2 * sum(kind in FIELDS for kind in kinds) > len(kinds)
-    has_close = not set(_CLOSES.split()).isdisjoint(map(word, headings))
+    has_close = not _OUTRIGHT.isdisjoint(map(word, headings))
     return has_close or (are_most and any(kind in VALUE_FIELDS for kind in kinds))
 
 
@@ -85,7 +103,7 @@ def name_assets(headings: list[str]) -> bool:
     """Whether `headings` are all tickers, or all end in one word for a price."""
     endings = {"".join(re.findall(r"\w+", each.casefold())[-1:]) for each in headings}
     is_price = len(endings) == 1 and endings <= {"price", "index", "ind", "nav", "ri", "pi", "tr"}
-    return is_price or all(map(is_ticker, headings))
+    return (is_price and not any(map(meaning, headings))) or all(map(is_ticker, headings))
 
 
 def is_counter(heading: str, cells: list[str]) -> bool:
@@ -112,6 +130,14 @@ def told_apart(names: Sequence[str]) -> list[str]:
     return list(distinct)
 
 
+def filled_in(cells: Iterable[str]) -> list[str]:
+    """`cells` with each empty one taken from before it, as a merged cell stands in its first."""
+    filled = list[str]()
+    for cell in cells:
+        filled.append(cell or "".join(filled[-1:]))
+    return filled
+
+
 def is_no_price(heading: str) -> bool:
     """Whether `heading` speaks of a volume, a count or a market value, among other words or not."""
     spaced = re.sub(r"[\W_]+|(?<=[a-z])(?=[A-Z])", " ", heading)
@@ -122,14 +148,6 @@ def is_ticker(text: str) -> bool:
     """Whether `text` is spelled like a ticker, such as BRK-B, 7203.T or SPX Index."""
     ticker = r"[A-Z0-9./^=-]{1,12}( [A-Z]{2})?( (Equity|Index|Curncy|Comdty))?"
     return bool(re.fullmatch(ticker, text))
-
-
-@lru_cache(maxsize=10_000)
-def word(heading: str) -> str:
-    """A heading without case, accents, punctuation or a remark in brackets."""
-    bare = re.sub(r"\(.*\)|^\d\. ", "", heading).replace("ı", "")
-    letters = "".join(c for c in unicodedata.normalize("NFKD", bare) if c.isalnum())
-    return unicodedata.normalize("NFC", letters).casefold()
 
 
 def split_headings(headings: list[str]) -> list[tuple[str, str]] | None:

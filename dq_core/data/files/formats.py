@@ -2,6 +2,7 @@
 
 import gzip
 import io
+import re
 import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple, TypeAlias
@@ -102,6 +103,8 @@ def read_grids(content: bytes, encoding: str | None, notes: list[str]) -> list[G
     if content.startswith(b"%PDF"):
         raise DataError("This is a PDF, and not a table. Download it as CSV or xlsx instead.")
     text = as_utf8(content, encoding, notes)
+    if re.match(rb'\s*(?:\[\s*)?\{\s*"', text):
+        raise DataError("This is JSON, and not a table. Download it as CSV or xlsx instead.")
     return markup.read_tables(text) if markup.is_markup(text) else [split_text(text, notes)]
 
 

@@ -3,7 +3,6 @@
 from collections import Counter
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
 
 import numpy as np
 import pandas as pd
@@ -67,7 +66,7 @@ def read_heads(table: Table, pick: Pick | None = None) -> Heads:
     """What the rows above `table` say about its columns. `pick` has the user's answers."""
     numeric, textual = _column_kinds(table)
     rows = [row for row in table.above if any(row[c] for c in numeric)] or [[""] * table.grid.width]
-    notes, vendor, owners = list[str](), None, {}
+    notes, vendor, owners = list[str](), None, dict[int, str]()
     if levels := _assets_and_fields(table, rows, numeric):
         owners, header = levels
     elif table.date_column is not None and (known := recognise([*rows, *table.above])):
@@ -107,14 +106,9 @@ def _assets_and_fields(
     table: Table, rows: list[list[str]], numeric: list[int]
 ) -> tuple[dict[int, str], list[str]] | None:
     """Each column's asset, and a header of fields, where two of the `rows` hold those."""
-
-    def spread(row: list[str]) -> list[str]:
-        """A merged heading stands in the first of its cells."""
-        return list(accumulate((row[c] for c in numeric), lambda left, cell: cell or left))
-
-    lower = spread(rows[0])
+    lower = fields.filled_in(rows[0][c] for c in numeric)
     for row in rows[1:3]:
-        upper, corner = spread(row), row[table.date_column or 0]
+        upper, corner = fields.filled_in(row[c] for c in numeric), row[table.date_column or 0]
         if not all(upper) or (corner and fields.meaning(corner) not in fields.CORNERS):
             break
         if fields.are_fields(lower) != fields.are_fields(upper):
@@ -164,7 +158,9 @@ def _check_row_lengths(table: Table, header: list[str], numeric: list[int]) -> N
         usual = max(n_headed, int(np.median(grid.lengths[grid.probe(table.body)])))
     else:
         return
-    longer = np.flatnonzero(grid.lengths[table.body] > usual) if grid.width > usual else []
+    if grid.width <= usual:
+        return
+    longer = np.flatnonzero(grid.lengths[table.body] > usual)
     extra = [
         c for c in range(usual, grid.width) if c in numeric or usual > n_headed or grid.separator
     ]
@@ -220,7 +216,9 @@ def _label_columns(
 
 
 def _counts(table: Table, header: list[str], column: int) -> bool:
-    """Whether a `column` only numbers the rows, or repeats a part of their dates."""
+    """Whether a `column` only numbers the rows, or holds dates that are not used."""
+    if table.date_column is None and fields.meaning(header[column]) == "date":
+        return True
     is_first = column == 0 and table.date_column is None
     if header[column] and not is_first and not fields.date_part(header[column]):
         return False

@@ -74,7 +74,7 @@ def find_layout(
     if may_be_prices and table.date_column is not None:
         return _by_numbers(table, heads, asset)
     if heads.is_long and len(numeric) > 1:
-        raise _question(heads, numeric, {})
+        raise _no_price(heads)
     return _as_assets(heads, numeric, asset)
 
 
@@ -140,12 +140,12 @@ def _best_fields(table: Table, heads: Heads) -> dict[int, str | None]:
         by_owner.setdefault(heads.owners.get(c), []).append(c)
     spelled = [f"{heads.owners.get(c, '')} {fields.word(heads.header[c])}" for c in valued]
     if not valued:
-        raise _question(heads, [], {})
+        raise _no_price(heads)
     if repeated := repeated_names(spelled):
         heading = heads.header[valued[spelled.index(repeated[0])]]
         question = f"Several columns are called {heading}, and nothing says whose they are."
         alike = [c for c in valued if heads.header[c] == heading]
-        raise _ask(heads, question, [alike, *([c] for c in alike)])
+        raise _ask(heads, question, [alike], alike)
     best = [min(each, key=rank) if len(each) > 1 else each[0] for each in by_owner.values()]
     return {c: heads.role(c) for c in best}
 
@@ -158,25 +158,33 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         rows = rows[owners == owners[len(rows) // 2]]
     found = weigh(table, rows, numeric)
     name_assets = fields.name_assets([header[c] for c in numeric]) and not heads.is_long
+    closes = ("adjusted close", "close", "likely close")
+    named = [c for role in closes for c in numeric if heads.role(c) == role and not name_assets]
     if found.close is not None and (found.bars == "sure" or not name_assets):
-        if found.bars == "few" and any(header[c] for c in numeric):
-            close = heads.offered[found.close]
-            question = f"The columns may be one asset's price bars, with {close} as the close."
-            raise _ask(heads, question, [[found.close]])
-        layout = _as_fields(heads, {found.close: "close"}, asset)
-        note = f"Column {found.close + 1} was taken as the close, from the shape of the price bars."
-        return replace(layout, notes=[note, *layout.notes])
-    headed = {c: "no price, by its heading" for c in numeric if fields.is_no_price(header[c])}
+        if named:
+            return _as_fields(heads, {named[0]: "close"}, asset)
+        return _as_bars(heads, found.close, found.bars == "doubtful", asset)
+    headed = {
+        c: "no price, by its heading"
+        for c in numeric
+        if fields.is_no_price(header[c]) or (named and heads.role(c) == "other")
+    }
     others = found.others | (headed if len(headed) < len(numeric) else {})
     doubts = {c: kind for c, kind in found.doubts.items() if c not in others and not name_assets}
     prices = [c for c in numeric if c not in others and c not in doubts]
+    if named and len(prices) == 1 and doubts:
+        return _as_fields(heads, {named[0]: "close"}, asset)
     # Beside one price and a column that surely belongs to it, the doubtful ones belong to it too.
     is_settled = len(prices) == 1 and others and TWIN not in doubts.values()
-    has_no_close = len(numeric) > 2 and all(heads.role(c) == "other" for c in numeric)
-    if (doubts and not is_settled) or not prices or (heads.is_long and len(prices) > 1):
-        raise _question(heads, prices, doubts)
-    if has_no_close:
-        raise _question(heads, [], {})
+    if doubts and not is_settled:
+        column, kind = next(iter(doubts.items()))
+        question = f"{heads.offered[column]} looks like {kind}, and not like an asset of its own."
+        is_one_asset = heads.is_long or not prices or named or kind == TWIN
+        raise _ask(heads, question, [prices], [*named, *numeric] if is_one_asset else [])
+    if len(prices) > 1 and (heads.is_long or (named and others)):
+        raise _ask(heads, "Several columns may be the price.", [named[:1], prices], prices)
+    if not prices or (len(numeric) > 2 and all(heads.role(c) == "other" for c in numeric)):
+        raise _no_price(heads)
     is_ticker = fields.is_ticker(header[prices[0]]) and len(header[prices[0]]) <= 5
     if others and len(prices) == 1 and not is_ticker:
         layout = _as_fields(heads, {prices[0]: "close"}, asset)
@@ -191,28 +199,33 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
     return layout
 
 
-def _question(heads: Heads, prices: list[int], doubts: dict[int, str]) -> AmbiguityError:
-    """Which columns to read, starting from those that look like `prices`."""
+def _as_bars(heads: Heads, close: int, is_doubtful: bool, asset: str) -> Layout:
+    """The columns are one `asset`'s price bars, by their shape alone."""
+    if is_doubtful and any(heads.header[c] for c in heads.numeric):
+        name = heads.offered[close]
+        question = f"The columns may be one asset's price bars, with {name} as the close."
+        raise _ask(heads, question, [[close]], heads.numeric)
+    layout = _as_fields(heads, {close: "close"}, asset)
+    note = f"Column {close + 1} was taken as the close, from the shape of the price bars."
+    return replace(layout, notes=[note, *layout.notes])
+
+
+def _no_price(heads: Heads) -> AmbiguityError:
     question = f"None of {list_names(heads.offered.values())} is known to be the price."
-    if doubts:
-        column, kind = next(iter(doubts.items()))
-        question = f"{heads.offered[column]} looks like {kind}, and not like an asset of its own."
-    is_one_asset = heads.is_long or not prices or TWIN in doubts.values()
-    singles = [[c] for c in dict.fromkeys([*prices, *heads.numeric]) if is_one_asset]
-    return _ask(heads, question, [prices] * (len(prices) > 1 or not singles) + singles)
+    return _ask(heads, question, [], heads.numeric)
 
 
-def _ask(heads: Heads, question: str, offers: list[list[int]]) -> AmbiguityError:
-    """Each of `offers` is some columns. Many are offered as all but the others."""
-    choices = []
-    for columns in offers:
+def _ask(heads: Heads, question: str, sets: list[list[int]], singles: list[int]) -> AmbiguityError:
+    """Offer `sets` of columns, then `singles`, then all. A large set is all but the others."""
+    choices = {}
+    for columns in [*sets, *([c] for c in singles)]:
         names = [heads.offered[c] for c in columns]
         if len(names) > _MOST_CHOICES:
             names = [f"not {heads.offered[c]}" for c in sorted({*heads.numeric} - {*columns})]
         if 0 < len(names) <= _MOST_CHOICES and not (heads.is_long and len(columns) > 1):
-            choices.append(join_entries(names))
+            choices[join_entries(names)] = columns
     every = [] if heads.is_long else [ALL_COLUMNS]
-    return AmbiguityError(question, "use_columns", (*choices[:_MOST_CHOICES], *every))
+    return AmbiguityError(question, "use_columns", (*list(choices)[:_MOST_CHOICES], *every))
 
 
 def _named_above(table: Table) -> str | None:

@@ -11,6 +11,7 @@ from dq_core.data.files.choices import Pick
 from dq_core.data.files.grid import Grid, Positions, Texts, line_list, matches, quoted
 from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC
 from dq_core.data.files.turning import with_dates_down
+from dq_core.data.files.vendors import recognise
 from dq_core.errors import DataError
 
 # With more blank lines than this, they are a file's spacing and do not part its tables.
@@ -114,17 +115,22 @@ def _date_columns(grid: Grid, filled: Positions, pick: Pick | None) -> tuple[dic
     That one is sure if it was chosen, or has whole dates and comes first or is headed so.
     """
     rows = np.flatnonzero(filled)
-    probe, top = grid.probe(rows), [grid.row(row) for row in rows[:_HEAD_ROWS]]
+    probe = grid.probe(rows)
     cells = grid.block(probe, np.arange(grid.width))
     numbers = matches(cells, LOOKS_NUMERIC).reshape(len(probe), -1).sum(axis=0)
     counts = dates.are_written(cells).reshape(len(probe), -1).sum(axis=0)
     is_written = (counts >= 2) & (counts >= 0.2 * numbers.max())
     found = dict.fromkeys(np.flatnonzero(is_written).tolist(), dates.WRITTEN)
+    is_worded = ~matches(grid.block(rows[:_HEAD_ROWS], np.arange(grid.width)), r"|-?\d.*")
+    worded = rows[:_HEAD_ROWS][is_worded.reshape(-1, grid.width).any(axis=1)]
+    top = [grid.row(row) for row in (rows[0], *worded)]
     header = max(top, key=lambda row: sum(cell[:1].isalpha() for cell in row))
     offered = {c: cell or f"column {c + 1}" for c, cell in enumerate(header)}
     chosen = pick("date_column", offered, header)[:1] if pick else []
     words = [{cell for cell in each if not cell[:1].isdigit()} for each in zip(*top, strict=True)]
     headed = chosen or [c for c, each in enumerate(words) if "date" in map(fields.meaning, each)]
+    if not (found or headed) and (known := recognise([header])):
+        headed = [c for c, cell in enumerate(header) if known[0].role(cell) == "date"]
     yearly = [c for c, each in enumerate(words) if "year" in map(fields.date_part, each)]
     for c in sorted({*headed, *yearly, *([] if found else [0])} - {*found}):
         texts = grid.block(probe, [c])
@@ -148,6 +154,7 @@ def _date_columns(grid: Grid, filled: Positions, pick: Pick | None) -> tuple[dic
 def _runs_in_order(texts: Texts, pattern: str) -> bool:
     """Whether numbers that fit the `pattern` of a date also follow each other as dates do."""
     fitting = texts.filter(matches(texts, pattern)).to_pylist()
+    fitting = [re.sub(r"^(\d\d)\.(\d{4})$", r"\2\1", each) for each in fitting]  # 01.2024
     steps = np.diff([float(re.sub(r"[^\d.-]", "", each.replace(",", "."))) for each in fitting])
     if pattern == dates.YEARS:
         return bool(np.mean(np.abs(steps) == 1) > 0.8)

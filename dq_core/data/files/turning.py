@@ -7,7 +7,7 @@ year, month and day may have a column each.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, chain
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -30,9 +30,9 @@ def with_dates_down(grid: Grid, rows: Positions) -> Grid | None:
     """`grid` laid out again, if one of its first filled `rows` heads such a table."""
     for n, row in enumerate(rows[:-1][:_HEAD_ROWS]):
         header, body = grid.row(row), rows[n + 1 :]
-        if across := _dates_across(header) or _years(header):
-            return _turned(grid, header, body, across)
-        if len(across := _months(header)) >= 4 and (turned := _turned(grid, header, body, across)):
+        months = _months(header)
+        across = _dates_across(header) or _years(header) or (months if len(months) >= 4 else {})
+        if across and (turned := _turned(grid, header, body, across)):
             return turned
         parts = [fields.date_part(cell) for cell in header]
         if "year" in parts and "month" in parts:
@@ -43,18 +43,19 @@ def with_dates_down(grid: Grid, rows: Positions) -> Grid | None:
 
 def _dates_across(cells: list[str]) -> dict[int, str]:
     texts = pa.array(cells, pa.string())
-    found = np.flatnonzero(dates.are_written(texts) | matches(texts, COMPACT)).tolist()
+    is_date = dates.are_written(texts) | matches(texts, f"{COMPACT}|{dates.NUMBERED_MONTHS}")
+    found = np.flatnonzero(is_date).tolist()
     is_series = len({cells[c] for c in found}) >= max(3, sum(map(bool, cells)) / 3)
     return {c: cells[c] for c in found} if is_series else {}
 
 
 def _years(cells: Sequence[str]) -> dict[int, str]:
-    """Three or more years in a row. Any others could be prices, or Tokyo's tickers."""
+    """Years that follow each other. Any others could be prices, or Tokyo's tickers."""
     found = {
         c: year[1] for c, cell in enumerate(cells) if (year := re.fullmatch(_YEAR_LABEL, cell))
     }
     steps = np.abs(np.diff([int(year) for year in found.values()]))
-    return found if len(found) >= 3 and np.mean(steps == 1) > 0.7 else {}
+    return found if len(found) >= 2 and np.mean(steps == 1) > 0.7 else {}
 
 
 def _months(cells: Sequence[str], are_known: bool = False) -> dict[int, str]:
@@ -81,9 +82,9 @@ def _turned(grid: Grid, header: list[str], body: Positions, across: dict[int, st
     limits.check_limit(len(body), limits.MOST_ASSETS * 100, "rows with dates across them")
     leads = {c: grid.block(body, [c]).to_pylist() for c in range(periods[0])}
     halves = _other_halves(header, leads, labels[0])
+    if not halves and (len(labels) < 3 or re.fullmatch(r"\d\d?", header[periods[0]])):
+        return None  # they may as well be the numbers of assets
     if not halves and len(labels[0]) == 2:
-        if not header[periods[0]][0].isalpha():
-            return None  # they may as well be the numbers of twelve assets
         raise DataError(f"Months run across the columns, but no column holds years. {_REMEDY}")
     names = _names(header, leads, len(body), bool(halves))
     if names is None:
@@ -101,7 +102,7 @@ def _turned(grid: Grid, header: list[str], body: Positions, across: dict[int, st
         if days[0] in own or list(values[r]) == [header[c] for c in periods]:
             raise DataError(
                 f"Dates run across the columns, and line {body[r] + 1} starts them again, as a "
-                f"second table would. Keep one such table to a sheet."
+                "second table would. Keep one such table to a sheet."
             )
         own.update(zip(days, values[r], strict=True))
     shape = "Years and months run down and across" if halves else "Dates run across the columns"
@@ -147,9 +148,7 @@ def _names(
         return [""] * n_rows if may_repeat or n_rows == 1 else None
     worded = [cells for cells in columns if re.search(r"[^\W\d]", "".join(cells))]
     cells = max(worded or columns, key=lambda each: len(set(each)))
-    if may_repeat:  # a merged cell stands in the first of its rows
-        return list(accumulate(cells, lambda above, cell: cell or above))
-    return fields.told_apart(cells)
+    return fields.filled_in(cells) if may_repeat else fields.told_apart(cells)
 
 
 def _with_parts_joined(grid: Grid, head: int, columns: list[int]) -> Grid:

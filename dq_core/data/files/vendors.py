@@ -21,7 +21,7 @@ class Vendor:
     title: str = "*"
 
     def role(self, heading: str) -> str | None:
-        return next((role for each, role in self.columns.items() if _fits(each, heading)), None)
+        return next((role for each, role in self.columns.items() if _holds([heading], each)), None)
 
 
 _AMERICAN, _PERCENT = {"date_order": "month-first"}, {"values": "percent"}
@@ -33,8 +33,11 @@ VENDORS = (
     Vendor("Bundesbank", {"BB*.*_FLAGS": "other", "BB*.*": "series"}, {"values": "prices"}),
     Vendor("CoinGecko", {"snapped_at": "date", "price": "close", "market_cap": "other"}),
     Vendor("CRSP", {"PERMNO": "permanent id", "RET": "return"}, {"values": "returns"}),
+    Vendor("CVM Brazil", {"DT_COMPTC": "date", "VL_QUOTA": "close"}),
     Vendor("Datastream", {"Name": "date", "* - TOT RETURN IND": "series"}, {"values": "prices"}),
     Vendor("Eastmoney", {"日期": "date", "收盘价": "close", "涨跌幅": "other"}),
+    Vendor("Eastmoney's funds", {"单位净值": "close", "累计净值": "other"}),
+    Vendor("ECB", {"TIME_PERIOD": "date", "OBS_VALUE": "close"}),
     Vendor("French's factors", {"Mkt-RF": "series", "*": "series"}, _PERCENT),
     Vendor("French's portfolios", {"*": "series"}, _PERCENT, title="*Weight* Returns -- *"),
     Vendor("Investing.com", {"Price": "close", "Open": "other", "Change %": "other"}),
@@ -46,25 +49,28 @@ VENDORS = (
     Vendor("MetaTrader 5", {"<DATE>": "date", "<CLOSE>": "close", "<TICKVOL>": "other"}),
     Vendor("MSCI", {"Date": "date", "*": "series"}, {"values": "prices"}, title="Index Level*:"),
     Vendor("Nasdaq", {"Date": "date", "Close/Last": "close"}, _AMERICAN),
+    Vendor("Polygon", {"t": "date", "c": "close", "vw": "other", "o": "other"}),
     Vendor("Refinitiv", {"Exchange Date": "date", "Close": "close"}),
     Vendor("Shiller", {"P": "series", "D": "other", "E": "other", "*": "other"}, title="Earnings"),
     Vendor("Stooq", {"Data": "date", "Otwarcie": "other", "Zamkniecie": "close"}),
     Vendor("TradingView", {"time": "date", "close": "close", "Volume MA": "other"}),
     Vendor("Yahoo Finance", {"Date": "date", "Close": "close", "Adj Close": "adjusted close"}),
+    Vendor("Yahoo Finance's page", {"Adj Close*Adjusted close price*": "adjusted close"}),
 )
 
 
 def recognise(rows: Sequence[list[str]]) -> tuple[Vendor, list[str]] | None:
     """The vendor whose layout the `rows` above a table show, and the one that is its header."""
     for vendor in VENDORS:
-        if any(_fits(vendor.title, cell) for row in rows for cell in row):
+        if any(_holds(row, vendor.title) for row in rows):
             for row in rows:
-                if all(any(_fits(each, cell) for cell in row) for each in vendor.columns):
+                if all(_holds(row, heading) for heading in vendor.columns):
                     return vendor, row
     return None
 
 
-def _fits(declared: str, cell: str) -> bool:
+def _holds(cells: Sequence[str], declared: str) -> bool:
     if "*" not in declared:
-        return declared == cell
-    return bool(re.fullmatch(re.escape(declared).replace(r"\*", ".*"), cell[:200], re.DOTALL))
+        return declared in cells
+    pattern = re.compile(re.escape(declared).replace(r"\*", ".*"), re.DOTALL)
+    return any(pattern.fullmatch(cell[:200]) for cell in cells)
