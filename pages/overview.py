@@ -9,9 +9,9 @@ from dq_app.dashboard.cache import cached
 from dq_app.dashboard.changes import show_change
 from dq_app.dashboard.failures import explained
 from dq_core.analysis import advice, crises
-from dq_core.analysis.headline import first_screen
+from dq_core.analysis.headline import Headline, first_screen
 from dq_core.analysis.money import money
-from dq_core.analysis.standing import standing
+from dq_core.analysis.standing import standing, standing_today
 from dq_core.analysis.windows import quotients_after, with_candidates
 from dq_core.charts import drivers, indices
 from dq_core.charts import standing as pictures
@@ -41,14 +41,27 @@ def open_detail(detail: str) -> None:
 
 
 def today(case: dq.Case) -> None:
-    own, seen, notices = trial.before(), None, st.container()
+    """The verdict is drawn first, while the history is being worked out."""
+    own = trial.before()
     with show.progress("Measuring") as progress:
         found = cached(first_screen, case, progress=progress, measures=SHOWN)
+    verdict(case, found, own)
+    with show.progress("Rolling the window") as progress:
         rolling = results.rolling(case, progress, SHOWN)
-        stands = cached(standing, case, rolling)
         old_rolling = results.rolling(own, progress, SHOWN) if own else None
-        before = cached(standing, own, old_rolling) if own else None
-    with notices, explained():
+    trend(case, rolling, old_rolling)
+    if found.story:
+        show_change(found.story, case)
+    with st.expander("What the verdict rests on"):
+        change = words.change_sentence(found) if case.data.is_dated else None
+        stands = cached(standing, case, rolling)
+        show.points([words.basis_sentence(case), *evidence(found, stands), change])
+
+
+def verdict(case: dq.Case, found: Headline, own: dq.Case | None) -> None:
+    stands, seen = cached(standing_today, case), None
+    before = cached(standing_today, own) if own else None
+    with explained():
         seen = fund_files.inside(case)
     show.lead(words.lead_sentence(stands, seen))
     show.notes([case.sample_note(), inside.unlike_warning(seen)], st.warning)
@@ -71,12 +84,6 @@ def today(case: dq.Case) -> None:
         show.chart(scale, "stretch")
     three = pictures.bad_days_chart, pictures.cost_chart, pictures.held_chart
     show.charts([draw(stands, before) for draw in three], per_row=3)
-    trend(case, rolling, old_rolling)
-    if found.story:
-        show_change(found.story, case)
-    with st.expander("What the verdict rests on"):
-        change = words.change_sentence(found) if case.data.is_dated else None
-        show.points([words.basis_sentence(case), *evidence(found, stands), change])
 
 
 def trend(case: dq.Case, rolling: pd.DataFrame, before: pd.DataFrame | None) -> None:

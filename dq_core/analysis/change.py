@@ -117,9 +117,15 @@ def explain_change(
         "entered": _few_days(case, rows.loc[second], entered, from_entered["expectile"]),
     }
     losses = {side: case.losses.loc[each] @ case.weights for side, each in days.items()}
-    is_adjacent = len(case.losses.loc[first[0] : second[-1]]) == len(rows)
     return Change(
-        first[-1], second[-1], case.period, len(entered), is_adjacent, parts, verdicts, losses
+        start=first[-1],
+        end=second[-1],
+        period=case.period,
+        n_new=len(entered),
+        is_adjacent=len(case.losses.loc[first[0] : second[-1]]) == len(rows),
+        parts=parts,
+        verdicts=verdicts,
+        days=losses,
     )
 
 

@@ -138,18 +138,18 @@ def _episode(
         return diversification_quotient(sample, case.study.alpha, weights=weights)
 
     return Episode(
-        name,
-        opening,
-        dates[last - 1],
-        opening > start + slack or dates[last - 1] < end - slack,
-        len(rows),
-        case.period,
-        least_rows(case),
-        float(holdings["contribution"].sum()),
-        quotient(first - case.study.window, first),
-        quotient(first, last),
-        quotient(last - case.study.window, last),
-        holdings,
+        name=name,
+        start=opening,
+        end=dates[last - 1],
+        is_partial=opening > start + slack or dates[last - 1] < end - slack,
+        n_rows=len(rows),
+        period=case.period,
+        least_rows=least_rows(case),
+        loss=float(holdings["contribution"].sum()),
+        before=quotient(first - case.study.window, first),
+        during=quotient(first, last),
+        after=quotient(last - case.study.window, last),
+        holdings=holdings,
     )
 
 

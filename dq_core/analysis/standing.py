@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
+from dq_core.analysis.headline import indices_today
 from dq_core.analysis.money import Money, money
 from dq_core.analysis.windows import LEAST_ROWS_TO_GRADE, least_rows, with_candidates
 from dq_core.case import Case
@@ -94,8 +95,13 @@ class Standing:
 
 def standing(case: Case, rolling: pd.DataFrame | None = None) -> Standing:
     """The `Standing` of `case`. `rolling` saves working out `case.rolling()` again."""
-    history = (case.rolling() if rolling is None else rolling)["dq_expectile"]
-    quotient, alpha = float(history.iloc[-1]), case.study.alpha
+    history = (case.rolling(measures="expectile") if rolling is None else rolling)["dq_expectile"]
+    return replace(standing_today(case), past=past(history))
+
+
+def standing_today(case: Case) -> Standing:
+    """The `Standing` of `case` without its `past`, which takes longest."""
+    quotient, alpha = float(indices_today(case)["dq_expectile"]), case.study.alpha
     # A fitted law reaches into the tail with no rows there.
     least = LEAST_ROWS_TO_GRADE if case.study.model_type.is_elliptical else least_rows(case)
     return Standing(
@@ -105,7 +111,7 @@ def standing(case: Case, rolling: pd.DataFrame | None = None) -> Standing:
         grade=grade(quotient, alpha) if quotient and case.window >= least else None,
         days=bad_days(case),
         money=money(case),
-        past=past(history),
+        past=None,
         peers=peers(case, quotient),
         weights=case.shares,
         funds=[name for name in case.funds if case.weights[name]],
@@ -138,6 +144,13 @@ def grade_limits(alpha: float) -> Floats:
         step = float((tilt * law.stop_loss(risk) - risk) / (tilt * law.survival(risk) + 1))
         risk += step
     return law.expectile_level(np.sqrt([*GRADES.values()]) * risk) / alpha
+
+
+def grade_bands(alpha: float) -> list[tuple[str, float, float]]:
+    """Each grade's first word, and the range of DQ on expectiles that it takes at level `alpha`."""
+    edges = itertools.pairwise([0, *grade_limits(alpha).tolist(), 1])
+    names = [name.split()[0] for name in (*GRADES, LOWEST_GRADE)]
+    return [(name, low, high) for name, (low, high) in zip(names, edges, strict=True)]
 
 
 def grade(quotient: float, alpha: float) -> str:

@@ -7,7 +7,7 @@ import plotly.graph_objects as go
 
 from dq_core.analysis.funds import Inside
 from dq_core.analysis.headline import Headline
-from dq_core.analysis.standing import GRADES, LOWEST_GRADE, BadDays, Standing, grade_limits
+from dq_core.analysis.standing import BadDays, Standing, grade_bands
 from dq_core.charts import base
 from dq_core.charts.base import Axis, Chart, Part
 from dq_core.charts.style import BLUE, GREY, ORANGE, Pen, faint
@@ -160,15 +160,14 @@ def _columns(
 
 def _grade_bands(alpha: float) -> Part:
     """Every other grade shaded, and each named above the scale."""
-    edges = [0, *grade_limits(alpha).tolist(), 1]
-    bands = list(zip([*GRADES, LOWEST_GRADE], edges, edges[1:], strict=False))
+    bands = grade_bands(alpha)
     shade = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shade |= {"fillcolor": faint(GREY, 0.14), "line": {"width": 0}}
     above = {"y": 1, "yref": "paper", "yanchor": "bottom", "showarrow": False, "font": {"size": 11}}
     return {
         "shapes": [shade | {"x0": low, "x1": high} for _, low, high in bands[::2]],
         "annotations": [
-            above | {"x": (low + high) / 2, "text": name.split()[0]}
+            above | {"x": (low + high) / 2, "text": name}
             for name, low, high in bands
             if high - low > _NAMED_BAND
         ],

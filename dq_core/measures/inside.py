@@ -30,7 +30,7 @@ from dq_core.measures.samples import SortedSamples
 
 UNGROUPED = "Not classified"
 # An issuer's rounded weights, with an overdraft in cash, can add up to a little over the whole.
-_MOST_LISTED = 1.05
+_MOST_LISTED = 1.1
 
 
 @dataclass(frozen=True)
