@@ -21,6 +21,7 @@ from dq_app.dashboard.url_state import Setting
 from dq_core.checks import list_names
 from dq_core.data.alignment import alignment_note
 from dq_core.data.closing_times import CHOOSE_WEEKLY
+from dq_core.data.quality import data_warnings
 from dq_core.measures.registry import get_model
 
 LEVELS = (
@@ -212,11 +213,9 @@ def draw_df() -> float | None:
 
 
 def _warn(found: dq.Case) -> None:
-    signs = cached(_suspect_prices, found.selected)
+    signs = cached(data_warnings, found.selected)
     # A stale date comes first, as only two warnings are shown.
-    warnings = list(
-        dict.fromkeys([*filter(None, [found.stale_note]), *found.loaded.warnings, *signs])
-    )
+    warnings = list(dict.fromkeys(filter(None, [found.stale_note, *signs])))
     if settings.UNIT.get() != "equal" and found.study.holdings and not trial.WEIGHTS.is_set:
         typed = settings.typed_sizes(found.selected.assets)
         unsized = [name for name in found.selected.assets if name not in typed]
@@ -235,7 +234,3 @@ def _warn(found: dq.Case) -> None:
 
 def _short_histories(data: dq.PriceData) -> list[str]:
     return dq.short_histories(data.table)
-
-
-def _suspect_prices(data: dq.PriceData) -> list[str]:
-    return dq.price_warnings(data.prices, data.currencies)
