@@ -230,10 +230,10 @@ def sweep(
 
 def _inside_funds(case: dq.Case) -> list[str]:
     """What looking through the funds shows in the last window, or that it could be done."""
-    seen = funds.inside(case, funds.company_prices(case)) if case.study.constituents else None
-    if seen is None:
+    if not funds.constituents(case):
         note = inside.funds_note([name for name in case.funds if case.weights[name]])
         return [f"{note} To count it, add --look-through FUND=FILE."] if note else []
+    seen = funds.inside(case, funds.company_prices(case))
     return [
         inside.unlike_warning(seen),
         inside.through_sentence(seen),

@@ -157,8 +157,19 @@ def _case(given: dict[str, Any]) -> dq.Case:
         limits["bounds"] = _bounds(limits["bounds"])
     case = case.changed(constraints=replace(study.constraints, **limits))
     guessed = match_notes(match_names(study.tickers or (), case.selected.assets))
-    output.note(case.reading_notes() + guessed + case.data_warnings())
+    output.note(case.reading_notes() + guessed + case.data_warnings() + _idle(case, given))
     return case
+
+
+def _idle(case: dq.Case, given: dict[str, Any]) -> list[str]:
+    """Notes on the flags that were given, but have nothing to act on."""
+    funds = case.study.constituents if "look_through" in given else {}
+    held = match_names(funds, case.shares.index) if funds else {}
+    notes = [f"{name} is not held, so its list is not used." for name in funds if name not in held]
+    if "holdings" not in given:
+        idle = [name for name in _HOLDINGS_OPTIONS if f"holdings_{name}" in given]
+        notes += [f"--holdings-{name} does nothing without --holdings." for name in idle]
+    return notes
 
 
 def _priced(

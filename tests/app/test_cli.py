@@ -133,3 +133,22 @@ def test_the_answer_to_a_question_on_holdings_can_be_pasted_and_is_kept(run, tmp
     assert (later.sizes, later.unit) == ({"XOM": 5, "GE": 8}, "shares")
     error = run("rolling", "--look-through", "SPY=may.csv", code=2)[1]
     assert "Head its columns" in error and "--holdings" not in error
+
+
+def test_a_flag_with_nothing_to_act_on_is_named(run, tmp_path):
+    (tmp_path / "fund.csv").write_text("Ticker,Weight (%)\nAAPL,7\nMSFT,6\n")
+    flags = "--look-through", "QQQ=fund.csv", "--holdings-unit", "shares"
+    notes = run("rolling", "--tickers", "XOM,KO", *flags)[1]
+    assert "QQQ is not held" in notes and "--holdings-unit does nothing" in notes
+    assert "through the funds" not in notes
+
+
+def test_the_columns_of_dates_and_of_assets_are_flags_that_a_study_keeps(tmp_path):
+    prices = random_prices(30, ["A", "B"])
+    long = prices.rename_axis("Valued").reset_index().melt("Valued", None, "Fund", "Close")
+    long.insert(0, "Printed", long["Valued"] + pd.Timedelta(days=7))
+    long.assign(Code=long["Fund"] + "X").to_csv(path := tmp_path / "long.csv", index=False)
+    answered = case_of(path, "--date-column", "Valued", "--asset-column", "Code")
+    answered.study.save(tmp_path / "study.json")
+    again = case_of(path, "--study", tmp_path / "study.json").prices
+    assert list(again) == ["AX", "BX"] and list(again.index) == list(prices.index)
