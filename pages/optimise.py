@@ -188,8 +188,10 @@ def side_by_side(case: dq.Case) -> None:
         "Only the first three rows are from observations that a strategy did not see. In the "
         "others, each strategy is flattered on its own index, and returns are no forecast."
     )
-    every_figure(case, found, "Every index", reading)
+    show.table(words.key_figures(case, found), words.key_reading(case))
     show.chart(trades_chart(found, most=MOST_SHOWN))
+    with st.expander("Every index"):
+        every_figure(case, found, "Every index", reading)
 
 
 VIEWS = {

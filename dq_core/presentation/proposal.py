@@ -179,6 +179,14 @@ def key_figures(case: Case, proposals: Mapping[str, Proposal]) -> Table:
     return Table("Key figures", frame, {"Tested DQ": ".2f"}, _amount(case))
 
 
+def key_reading(case: Case) -> str:
+    """How to read the `key_figures` of `case`."""
+    return (
+        "Tested DQ is from data that the optimiser did not see, and lower is better. Volatility "
+        f"and return are the window's. {returns_note(case)}"
+    )
+
+
 def proposal_sentence(case: Case, optimum: Optimum, trades: pd.DataFrame) -> str:
     """What the trades do in the window to the strategy's own index, or else to DQ on expectiles."""
     study, index = case.study, own_index(optimum.strategy)

@@ -85,12 +85,8 @@ def _advice(title: str, case: Case, advised: Callable[[], Advice]) -> Section:
         "It keeps the risk that you take now."
         * (advice.is_to_trade and not case.study.free_advice),
     ]
-    notes = [
-        "Tested DQ is from data that the optimiser did not see, and lower is better. Volatility "
-        f"and return are the window's. {proposal.returns_note(case)}"
-    ]
     parts: list[Chart | Table] = [trades_chart(found), proposal.key_figures(case, found)]
-    return Section(title, [" ".join(filter(None, texts))], parts, notes)
+    return Section(title, [" ".join(filter(None, texts))], parts, [proposal.key_reading(case)])
 
 
 def _drivers(title: str, case: Case) -> Section:

@@ -54,7 +54,7 @@ def test_a_risk_that_cannot_be_kept_is_named_and_can_be_let_go():
 
 
 def test_a_strategy_that_trades_nothing_shows_no_gain():
-    table = visit("optimise=compare").dataframe[0].value.set_index("Figure")
+    table = visit("optimise=compare").dataframe[1].value.set_index("Figure")
     row = table.loc["DQ on expectiles, held out"]
     assert row["Papers' ES optimum"] == row["Current"]
 
