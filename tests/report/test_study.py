@@ -28,6 +28,17 @@ def test_a_study_with_every_optional_field_opens_whole_and_is_saved_as_it_was():
     assert (study.constraints.bounds, study.holdings.worth["KO"]) == ({"JPM": (0.05, 0.3)}, 6300)
 
 
+def test_a_study_that_a_released_command_saved_gives_what_it_gave_then():
+    path = STORED.with_name("study-v1-holdings-file.json")
+    study = dq.read_study(path)
+    assert study.to_json() == path.read_text("utf-8")
+    case = dq.Case(study, dq.load_data(study))
+    assert case.rolling()["dq_expectile"].iloc[-1] == pytest.approx(0.70743668)
+    weights = case.optimize("dr_sd").weights.tolist()
+    assert weights == pytest.approx([0.301147, 0.224259, 0.324809, 0.149785], abs=1e-6)
+    assert any("ZZZZ" in each for each in case.data_warnings())
+
+
 @pytest.mark.parametrize(
     "added",
     [
