@@ -12,7 +12,6 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from dq_core.errors import InputError
-from dq_core.names import loose_name as loose_name
 from dq_core.names import match_names
 from dq_core.timeline import dates_of, in_date_order
 
