@@ -34,11 +34,28 @@ def through_nnls(losses):
     return shares / x.std(axis=0) / (shares / x.std(axis=0)).sum()
 
 
+def smoothed_beside_the_papers(prices, start):
+    for words, limits in (("free", None), ("risk kept", dq.Constraints(keep_risk=True))):
+
+        def seconds(name, limits=limits):
+            return timed(lambda: dq.backtest(prices, name, start=start, constraints=limits), 1)[0]
+
+        # The two take turns, so that a busy spell of the machine slows both alike.
+        turns = [(seconds("dq_smoothed"), seconds("dq_expectile")) for _ in range(3)]
+        smoothed, papers = np.median(turns, axis=0)
+        yield (
+            f"{prices.shape[1]} stocks, 40 rebalances, {words}: smoothed DQ {smoothed:.2f} s, "
+            f"which is {smoothed / papers:.1f} times the papers' programme's {papers:.2f} s"
+        )
+
+
 def run(path):
     prices = dq.read_prices(path).prices if path else simulated_prices(500, 1500)
     losses = dq.to_losses(prices)
     start = (prices.index[-1].to_period("M") - 39).start_time
     windows = monthly_windows(losses, start)
+    for stocks in (prices.sample(min(100, prices.shape[1]), axis=1, random_state=1), prices):
+        yield from smoothed_beside_the_papers(stocks, start)
     ours = theirs = gap = 0
     for window in windows[::4]:
         seconds, found = timed(lambda window=window: dq.optimize(window, "dr_sd").weights)
@@ -57,6 +74,5 @@ def run(path):
             f"40 rebalances of {name}: {ours:.1f} s against {theirs:.0f} s for CVXPY's solves "
             f"alone: {theirs / ours:.1f} times faster, gap in weights {gap:.0e}"
         )
-    for name in ("dr_var", "dq_smoothed"):
-        seconds, _ = timed(lambda name=name: dq.backtest(prices, name, start=start), 1)
-        yield f"40 rebalances of {name}, which CVXPY cannot state: {seconds:.1f} s"
+    seconds, _ = timed(lambda: dq.backtest(prices, "dr_var", start=start), 1)
+    yield f"40 rebalances of dr_var, which CVXPY cannot state: {seconds:.1f} s"

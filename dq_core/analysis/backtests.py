@@ -7,7 +7,7 @@ import pandas as pd
 
 from dq_core.case import Case
 from dq_core.data import PriceData, download_prices
-from dq_core.names import match_names, match_notes
+from dq_core.names import as_ticker, match_names, match_notes
 from dq_core.portfolio.backtest import Backtest, run_plan
 from dq_core.portfolio.benchmark import benchmark_column, buyable
 from dq_core.portfolio.plan import Plan
@@ -50,7 +50,7 @@ def benchmark_prices(
     if not study.benchmark:
         return None
     if study.source == "yahoo" and not _loaded_benchmark(case):
-        tickers = [study.benchmark]
+        tickers = [as_ticker(study.benchmark)]
         data = (
             download(tickers)
             if download

@@ -220,16 +220,16 @@ def combine_runs(
     ]
     summary = pd.DataFrame({name: summarise(run, plan) for name, run in runs.items()}).T
     return Backtest(
-        pd.DataFrame({name: run.wealth for name, run in runs.items()}),
-        summary.rename_axis("strategy"),
-        {name: run.weights for name, run in runs.items()},
-        sorted(notes, key=lambda note: note[:10]),
-        {name: run.record for name, run in runs.items()},
-        names,
-        first.periods,
-        plan.convention,
-        plan.window,
-        first.window_periods,
+        wealth=pd.DataFrame({name: run.wealth for name, run in runs.items()}),
+        summary=summary.rename_axis("strategy"),
+        weights={name: run.weights for name, run in runs.items()},
+        notes=sorted(notes, key=lambda note: note[:10]),
+        records={name: run.record for name, run in runs.items()},
+        labels=names,
+        periods=first.periods,
+        convention=plan.convention,
+        window=plan.window,
+        window_periods=first.window_periods,
     )
 
 

@@ -166,7 +166,7 @@ class Constraints:
         least_of = np.array([floors.get(each, 0) for each in groups], dtype=float)
         # What is locked can drift past its group's cap, and cannot be sold to mend that.
         most_of = np.maximum([caps.get(each, 1) for each in groups], members[:, n_free:] @ locked)
-        return Limits(names, lower, upper, groups, members, least_of, most_of)
+        return Limits(names, lower, upper, groups, members, floors=least_of, caps=most_of)
 
     def notes(self, assets: pd.Index) -> list[str]:
         """Which names were guessed, which `assets` have no group, and which caps reach none."""

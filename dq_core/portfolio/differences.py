@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from dq_core.checks import Floats, check_count, check_number, look_up
-from dq_core.errors import InputError
+from dq_core.checks import Floats, check_confidence, check_count, look_up
 from dq_core.portfolio.backtest import Backtest
 from dq_core.portfolio.folds import block_resamples
 from dq_core.portfolio.walk_forward import HORIZON
@@ -40,8 +39,7 @@ def backtest_differences(
     """
     against = against or yardstick(result)
     look_up(result.records, against, "strategy in this backtest")
-    if not 0 < check_number(level, "The confidence level") < 1:
-        raise InputError(f"The confidence level is {level}. Give a share such as 0.9.")
+    check_confidence(level)
     check_count(seed, "The seed", least=0)
     dates = pd.DatetimeIndex(result.wealth.index)
     years, rows = years_between(dates), {}

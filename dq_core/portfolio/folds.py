@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from dq_core.checks import Floats
 from dq_core.measures.indices import ratio
-from dq_core.portfolio.problem import Problem
 
 
 def folds(n_rows: int, n_blocks: int) -> list[NDArray[np.intp]]:
@@ -16,20 +15,15 @@ def folds(n_rows: int, n_blocks: int) -> list[NDArray[np.intp]]:
     return [np.delete(rows, block) for block in np.array_split(rows, n_blocks)]
 
 
-def joined_excess(problem: Problem, weights: Sequence[Floats]) -> Floats:
-    """Each row's loss under its block's own weights, less the whole window's capital."""
-    blocks = np.array_split(problem.losses - problem.own_risks("expectile"), len(weights))
+def joined(excess: Floats, weights: Sequence[Floats]) -> Floats:
+    """The assets' `excess` in each row, pooled with the weights of that row's block."""
+    blocks = np.array_split(excess, len(weights))
     return np.concatenate([block @ each for block, each in zip(blocks, weights, strict=True)])
 
 
 def excess_quotient(excess: Floats, alpha: float) -> Floats:
     """DQ on expectiles from excesses over the capital, along the last axis."""
     return ratio(np.maximum(excess, 0).sum(axis=-1), np.abs(excess).sum(axis=-1)) / alpha
-
-
-def joined_quotient(problem: Problem, weights: Sequence[Floats]) -> float:
-    """DQ on expectiles of the `joined_excess`."""
-    return float(excess_quotient(joined_excess(problem, weights), problem.alpha))
 
 
 def block_resamples(

@@ -13,7 +13,7 @@ from dq_core.errors import DQError, InputError
 from dq_core.measures.risk import expectile
 from dq_core.portfolio import riskless
 from dq_core.portfolio.constraints import Constraints
-from dq_core.portfolio.folds import block_resamples, excess_quotient, folds, joined_excess
+from dq_core.portfolio.folds import block_resamples, excess_quotient, folds, joined
 from dq_core.portfolio.optimize import choose_weights, make_problem, model_losses
 from dq_core.portfolio.problem import Problem, Tuning
 from dq_core.portfolio.strategies import Strategy, get_strategy
@@ -164,7 +164,7 @@ class _Trial:
             raise type(error)(
                 f"Nothing can be held out, as four fifths of the window give no weights. {error}"
             ) from error
-        excess = joined_excess(whole, found)
+        excess = joined(whole.losses - whole.own_risks("expectile"), found)
         then = float(excess_quotient(excess, whole.alpha))
         margin = _margin(excess, self._current_excess, whole.alpha)
         fitted = whole.quotient(proposed, "expectile")

@@ -27,6 +27,7 @@ from dq_core.portfolio.constraints import Constraints
 from dq_core.portfolio.optimisers.quadratic import least_dr_sd
 from dq_core.portfolio.problem import Problem, Solution, Tuning
 from dq_core.portfolio.strategies import Strategy, get_strategy, own_index
+from dq_core.portfolio.threads import one_thread
 from dq_core.progress import Progress, silent
 from dq_core.timeline import dates_of, rows_per_year
 
@@ -127,9 +128,15 @@ def optimize(
     notes += [] if rule.benchmark else problem.constraints.notes(table.columns)
     if strategy == "dq_expectile" and value < 1e-9 and not is_elliptical:
         notes.append(FITTED_ZERO)
-    labelled = pd.Series(weights, table.columns, name=strategy)
     return Optimum(
-        strategy, labelled, value, solution.status, solution.tied, solution.gap, notes, nu
+        strategy=strategy,
+        weights=pd.Series(weights, table.columns, name=strategy),
+        value=value,
+        status=solution.status,
+        tied=solution.tied,
+        gap=solution.gap,
+        notes=notes,
+        df=nu,
     )
 
 
@@ -166,6 +173,7 @@ def make_problem(
     )
 
 
+@one_thread()
 def choose_weights(rule: Strategy, problem: Problem, model: str) -> Solution:
     """A strategy's weights for all of a problem's assets."""
     if rule.benchmark:

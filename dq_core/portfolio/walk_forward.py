@@ -90,14 +90,14 @@ def run_strategy(
     weights, dates = np.array(chosen), market.dates[rows[: len(chosen)]]
     record = {"turnover": turnover[: len(chosen)], "tied": tied}
     return Run(
-        strategy,
-        pd.Series(wealth[rows[0] :], market.dates[rows[0] :], name=strategy),
-        pd.DataFrame(weights, dates, market.assets),
-        pd.DataFrame(record | _quotients(market, weights, plan.alpha), dates),
-        periods_per_year(market.dates[rows[0] :]),
-        market_notes + _final_notes(market, members),
-        sorted(notes + [_once(*each) for each in said.items()], key=_date_of),
-        market.window_periods(row, assets),
+        strategy=strategy,
+        wealth=pd.Series(wealth[rows[0] :], market.dates[rows[0] :], name=strategy),
+        weights=pd.DataFrame(weights, dates, market.assets),
+        record=pd.DataFrame(record | _quotients(market, weights, plan.alpha), dates),
+        periods=periods_per_year(market.dates[rows[0] :]),
+        market_notes=market_notes + _final_notes(market, members),
+        notes=sorted(notes + [_once(*each) for each in said.items()], key=_date_of),
+        window_periods=market.window_periods(row, assets),
     )
 
 

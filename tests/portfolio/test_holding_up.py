@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import optimize, stats
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import dq_core as dq
 from dq_core.analysis import proposals
@@ -72,6 +73,42 @@ def test_the_smoothed_optimum_matches_a_general_solver(twenty, h, is_limited):
     )
     found = smoothed(losses, h, constraints=limits).weights.to_numpy()
     assert found == pytest.approx(0.125 + direct.x[:8] - direct.x[8:], abs=2e-5)
+
+
+def test_of_many_assets_with_ties_none_that_is_left_out_would_help():
+    rng = np.random.default_rng(0)
+    losses = (rng.standard_t(4, (200, 60)) + rng.normal(size=(200, 1))).round(1)
+    ratio, weights = blurred_ratio(losses, 1.1), smoothed(losses, 1.1).weights.to_numpy()
+    slopes = np.array([ratio(weights + 1e-7 * each) / ratio(weights) - 1 for each in np.eye(60)])
+    assert 12 < np.count_nonzero(weights) < 60
+    assert slopes.min() > -1e-11 and slopes[weights > 0].max() < 1e-11
+
+
+@pytest.mark.parametrize(("end", "h"), [("2020", 1.1), ("2017", 0.5)])
+def test_h_is_chosen_by_four_held_out_blocks(prices, end, h):
+    losses = dq.to_losses(prices)[:end].tail(250)
+    excess = losses - dq.expectile(losses)
+
+    def held_out(h):
+        blocks = np.array_split(losses.index, 4)
+        y = pd.concat([excess.loc[b] @ smoothed(losses.drop(b), h).weights for b in blocks])
+        return y.clip(lower=0).sum() / y.abs().sum()
+
+    assert h == (0.5 if held_out(0.5) <= 0.85 * held_out(1.1) else 1.1)
+    found = dq.optimize(losses, "dq_smoothed").weights
+    assert found.tolist() == pytest.approx(smoothed(losses, h).weights.tolist(), abs=1e-7)
+
+
+def test_optimisers_use_one_thread_and_give_the_others_back(twenty):
+    def threads():
+        return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+    seen = []
+    with threadpool_limits(2):
+        before = threads()
+        dq.optimize(twenty, "dq_smoothed", progress=lambda *_: seen.append(threads()))
+        assert threads() == before
+    assert {1} in seen and all(each == {1} for each in seen)
 
 
 @pytest.mark.parametrize("limits", [None, dq.Constraints(max_weight=0.1)])

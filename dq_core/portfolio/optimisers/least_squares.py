@@ -102,6 +102,18 @@ def newton(
     raise highs.failure("no convergence")
 
 
+def bounded_step(curvature: Floats, slope: Floats, point: Floats) -> Floats:
+    """Newton's step from `point`, if the only limit is that nothing goes below 0."""
+    from scipy.linalg import lapack
+    from scipy.optimize import nnls
+
+    root, is_singular = lapack.dpotrf(curvature)  # the wrappers take longer than the work
+    if is_singular:
+        raise highs.failure("no convergence")
+    target = root @ point - lapack.dtrtrs(root, slope, trans=1)[0]
+    return np.asarray(nnls(root, target, maxiter=30 * len(point))[0] - point)
+
+
 def _weighted(
     objective: Floats, target: Floats, equations: Floats, sides: list[float], limits: Floats
 ) -> tuple[Floats, Floats]:

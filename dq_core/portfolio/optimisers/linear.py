@@ -45,7 +45,7 @@ def tail_solver(
     guess[problem.n_assets] = 1
     prices = np.zeros(width) if cost is None else _padded(cost, width)
     sides = np.array([0.0, *targets][: len(equalities)])
-    hinges = Hinges(rows, offsets, penalties, equalities, sides, prices, guess)
+    hinges = Hinges(rows, offsets, penalties, equalities, targets=sides, cost=prices, guess=guess)
     likely = n_first or int(problem.alpha * len(problem.losses)) + min(problem.n_assets, 100) + 10
     if near is None:
         return HingeSolver(hinges, likely + len(cone))
