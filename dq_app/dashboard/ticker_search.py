@@ -1,10 +1,13 @@
 """Finding Yahoo's tickers by a company's name or an ISIN."""
 
+import re
+
 import streamlit as st
 
 import dq_core as dq
 from dq_app.dashboard import settings, show, sources
 from dq_core.data.yahoo.search import LONGEST_QUERY, search_tickers
+from dq_core.names import match_names
 
 _KEY = "ticker search"
 _MOST_SHOWN = 6
@@ -38,6 +41,6 @@ def draw() -> None:
 
 def _add(symbol: str) -> None:
     typed = settings.TICKERS.get().strip(", \n")
-    if symbol not in typed.upper().replace(",", " ").split():
+    if not match_names([symbol], re.split(r"[\s,;]+", typed), guess=False):
         settings.TICKERS.set(f"{typed}, {symbol}" if typed else symbol)
     st.session_state[_KEY] = ""

@@ -12,6 +12,7 @@ from curl_cffi.requests import exceptions
 import dq_core as dq
 from dq_core.data.yahoo import cache, client
 from dq_core.data.yahoo.search import Match, search_tickers
+from dq_core.data.yahoo.tickers import parse_tickers
 from tests.canned_yahoo import chart_error
 from tests.helpers import assert_same
 
@@ -56,6 +57,19 @@ def test_an_unknown_ticker_is_named_and_the_others_load(yahoo):
     assert "does not know NOPE" in data.warnings[0]
     with pytest.raises(dq.DataError, match="no prices for WMT between"):
         dq.download_prices("WMT", "2001-01-01", "2001-12-31")
+
+
+@pytest.mark.parametrize(
+    ("typed", "symbols"),
+    [
+        ("xom brk b GE", "XOM BRK-B GE"),
+        (["BRK B", "BFB", "hei a"], "BRK-B BF-B HEI-A"),
+        (["LEN", "B"], "LEN B"),
+        ("LEN A XOM B, BRK BA, HEIA.AS", "LEN A XOM B BRK BA HEIA.AS"),
+    ],
+)
+def test_a_share_class_after_a_space_is_no_ticker_of_its_own(typed, symbols):
+    assert parse_tickers(typed) == symbols.split()
 
 
 @pytest.mark.parametrize("ticker", ["../x", "A?b=1", "<b>"])

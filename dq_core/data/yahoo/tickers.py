@@ -6,16 +6,20 @@ from collections.abc import Iterable
 from dq_core.checks import list_names
 from dq_core.errors import InputError
 
+# Share classes that brokers write as BRK B or BRKB. Any other "X B" is two tickers.
+_CLASSES = "(?:BRK|BF|MOG)(?= ?[AB])|(?:HEI|CWEN|PBR)(?= ?A)|(?:LEN|GEF|UHAL)(?= ?B)"
+_LOOSE_CLASS = re.compile(rf"(?<![^\s,;])({_CLASSES}) ?([AB])(?![^\s,;])")
+
 
 def parse_tickers(tickers: str | Iterable[str]) -> list[str]:
     """Yahoo's symbols for `tickers` or ISINs in any case, set apart by commas, spaces or lines.
 
-    >>> parse_tickers("brk.b, BRK/B vod.l")
+    >>> parse_tickers("brk.b, BRK/B brk b vod.l")
     ['BRK-B', 'VOD.L']
     """
-    text = tickers if isinstance(tickers, str) else " ".join(map(str, tickers))
+    text = tickers if isinstance(tickers, str) else ",".join(map(str, tickers))
+    words = re.split(r"[\s,;]+", _LOOSE_CLASS.sub(r"\1-\2", text.upper().replace("/", "-")))
     # A, B and C are share classes. Any other letter after a dot is an exchange.
-    words = re.split(r"[\s,;]+", text.upper().replace("/", "-"))
     symbols = [re.sub(r"\.([ABC])(?=$|\.)", r"-\1", word) for word in words if word]
     if odd := [each for each in symbols if not is_symbol(each)]:
         raise InputError(
