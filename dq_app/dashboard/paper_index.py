@@ -1,234 +1,132 @@
 """Each numbered figure and table of the papers, with the links that open it."""
 
-from dq_app.dashboard.paper_links import Item, Paper, backtest, for_each, link, on_prices, opens
+from functools import partial
+
+from dq_app.dashboard.paper_links import Item, Paper, backtest, each, on_prices, opens
 
 _FIVE, _TWENTY, _FORTY = "Five sectors", "Twenty, two per sector", "Forty, four per sector"
 
 
 def _axioms() -> list[Item]:
     six = "dq_var,dq_es,dr_sd,markowitz,equal_weight,buy_and_hold"
-    runs = {
-        "later": (_FORTY, 2014, six, 10),
-        "earlier": (_FORTY, 2004, six, 5),
-        "twenty": (_TWENTY, 2014, six.replace("dr_sd", "dr_var,dr_es,dr_sd"), 10),
-    }
-    wealth, weights = (
-        {
-            name: backtest(view, *run[:3], alpha=0.1, target_return=run[3])
-            for name, run in runs.items()
-        }
-        for view in ("wealth", "weights")
-    )
-    period = {"since": "2012-01-01", "end": "2021-12-31", "alpha": 0.05}
-
-    def by_portfolio(index: object) -> dict[str, str]:
-        return on_prices("monitor", "portfolios", _FIVE, index=index, **period)
-
-    def shocks(**settings: object) -> dict[str, str]:
-        return opens("tails", "shocks", assets=10, alpha=0.05, **settings)
-
+    eight = six.replace("dr_sd", "dr_var,dr_es,dr_sd")
+    run = partial(backtest, alpha=0.1, target_return=10)
+    later = partial(run, stocks=_FORTY, first_year=2014, strategies=six)
+    earlier = partial(later, first_year=2004, target_return=5)
+    twenty = partial(later, stocks=_TWENTY, strategies=eight)
+    decade = partial(on_prices, "monitor", since="2012-01-01", end="2021-12-31", alpha=0.05)
+    by_dq = decade("portfolios", _FIVE, index={"VaR": "dq_var", "ES": "dq_es"})
+    ratios = {"Standard deviation": "dr_sd", "Variance": "dr_variance"}
+    shocks = partial(opens, "tails", "shocks", assets=10, alpha=0.05)
+    by_measure = shocks(nu=3, measure={"VaR": "var", "ES": "es"})
     differ = "Some printed values differ: see Published values."
     inverse = "The paper's text speaks of ratios below 1, which fits the inverse of this ratio."
     return [
         Item("Figure 1", "DQ and DR as two gaps", opens("method", "idea")),
-        Item(
-            "Figure 2",
-            "DQ and DR over time",
-            on_prices("monitor", "indices", _FIVE, dr="on", **period),
-        ),
-        Item(
-            "Figure 3", "DQ of four portfolios", for_each("{}", ["dq_var", "dq_es"], by_portfolio)
-        ),
-        Item("Figure 4", "Wealth, 40 stocks, 2014–2021", wealth["later"]),
-        Item("Figure 5", "Cumulative weights of the same", weights["later"]),
+        Item("Figure 2", "DQ and DR over time", decade("indices", _FIVE, dr="on")),
+        Item("Figure 3", "DQ of four portfolios", by_dq),
+        Item("Figure 4", "Wealth, 40 stocks, 2014–2021", later("wealth")),
+        Item("Figure 5", "Cumulative weights of the same", later("weights")),
         Item("Table 1", "Which index meets which axiom", opens("method", "axioms")),
         Item("Table 2", "Three uncorrelated models, ν = 3", shocks(nu=3, measure="var"), differ),
         Item("Table 3", "The same with ν = 4", shocks(nu=4, measure="var"), differ),
-        Item("Table 4", "Statistics for Figure 4", wealth["later"]),
-        Item(
-            "Figure EC.1",
-            "Common shock over independent t",
-            for_each("{}", ["var", "es"], lambda each: shocks(nu=3, measure=each)),
-            inverse,
-        ),
-        Item(
-            "Figure EC.2",
-            "DR of four portfolios",
-            for_each("{}", ["dr_sd", "dr_variance"], by_portfolio),
-        ),
-        Item("Figure EC.3", "Wealth, 40 stocks, 2004–2011", wealth["earlier"]),
-        Item("Figure EC.4", "Cumulative weights of the same", weights["earlier"]),
-        Item("Figure EC.5", "Wealth, 20 stocks, 2014–2021", wealth["twenty"]),
-        Item("Figure EC.6", "Cumulative weights of the same", weights["twenty"]),
-        Item("Table EC.1", "Statistics for Figure EC.3", wealth["earlier"]),
-        Item("Table EC.2", "Statistics for Figure EC.5", wealth["twenty"]),
+        Item("Table 4", "Statistics for Figure 4", later("wealth")),
+        Item("Figure EC.1", "Common shock over independent t", by_measure, inverse),
+        Item("Figure EC.2", "DR of four portfolios", decade("portfolios", _FIVE, index=ratios)),
+        Item("Figure EC.3", "Wealth, 40 stocks, 2004–2011", earlier("wealth")),
+        Item("Figure EC.4", "Cumulative weights of the same", earlier("weights")),
+        Item("Figure EC.5", "Wealth, 20 stocks, 2014–2021", twenty("wealth")),
+        Item("Figure EC.6", "Cumulative weights of the same", twenty("weights")),
+        Item("Table EC.1", "Statistics for Figure EC.3", earlier("wealth")),
+        Item("Table EC.2", "Statistics for Figure EC.5", twenty("wealth")),
     ]
 
 
 def _var_and_es() -> list[Item]:
-    def both(against: str, **changed: object) -> dict[str, str]:
-        settings = {"against": against, "n": 4, "r": 0.3, "nu": 3, "alpha": 0.05} | changed
-        return for_each(
-            "{}",
-            ["equal", "ar1"],
-            lambda each: opens("elliptical", "curves", dispersion=each, **settings),
-        )
-
-    def two_assets(alpha: object) -> dict[str, str]:
-        return opens("elliptical", "two", alpha=alpha, nu=3, r=0.353553, scale_ratio=1.414214)
-
-    def factors(df: object) -> dict[str, str]:
-        return opens("tails", "limit", tail_model="factors", nu=df, loadings="1,0;0.3,0.953939")
-
-    table = both("alpha", alpha=0.01, comparable="on") | {"All values": link("method", "published")}
-    heavier = opens("tails", "limit", tail_model="heavier", assets=4, first_nu=2, nu=4)
+    structures = {"Equicorrelated": "equal", "AR(1)": "ar1"}
+    curves = partial(
+        opens, "elliptical", "curves", dispersion=structures, n=4, r=0.3, nu=3, alpha=0.05
+    )
+    levels = each("α", 0.001, 0.01, 0.025, 0.05)
+    two = opens("elliptical", "two", alpha=levels, nu=3, r=0.353553, scale_ratio=1.414214)
+    limit = partial(opens, "tails", "limit")
+    factors = limit(tail_model="factors", nu=each("ν", 2, 4), loadings="1,0;0.3,0.953939")
+    heavier = limit(tail_model="heavier", assets=4, first_nu=2, nu=4)
+    table = curves(against="alpha", alpha=0.01, comparable="on")
+    table |= opens("method", "published", "All values")
+    differ, ours = "Some printed values differ.", "The example is DQ Lab's."
     return [
-        Item("Figure 1", "DQ against ν", both("df"), "The curves start at ν = 0.2."),
-        Item("Figure 2", "DQ against the correlation", both("correlation")),
-        Item("Figure 3", "DQ against α", both("alpha")),
-        Item("Figure 4", "DQ against the number of assets", both("n_assets", r=0.5)),
-        Item(
-            "Figure 5",
-            "DQ of two t assets against the weight",
-            for_each("α = {}", [0.001, 0.01, 0.025, 0.05], two_assets),
-        ),
-        Item(
-            "Figure 6",
-            "DQ of a factor model against the weight",
-            for_each("ν = {}", [2, 4], factors),
-        ),
-        Item(
-            "Table 1",
-            "DQ on VaR and on ES at matching levels",
-            table,
-            "Some printed values differ.",
-        ),
-        Item(
-            "Proposition 4", "One heavier tail drives DQ to 1", heavier, "The example is DQ Lab's."
-        ),
+        Item("Figure 1", "DQ against ν", curves(against="df"), "The curves start at ν = 0.2."),
+        Item("Figure 2", "DQ against the correlation", curves(against="correlation")),
+        Item("Figure 3", "DQ against α", curves(against="alpha")),
+        Item("Figure 4", "DQ against the number of assets", curves(against="n_assets", r=0.5)),
+        Item("Figure 5", "DQ of two t assets against the weight", two),
+        Item("Figure 6", "DQ of a factor model against the weight", factors),
+        Item("Table 1", "DQ on VaR and on ES at matching levels", table, differ),
+        Item("Proposition 4", "One heavier tail drives DQ to 1", heavier, ours),
     ]
 
 
 def _expectiles() -> list[Item]:
-    def four(first_year: int, alpha: object) -> dict[str, str]:
-        return backtest(
-            "wealth", _FORTY, first_year, "dq_expectile,dq_var,dq_es,omega", alpha=alpha
-        )
-
+    four = partial(backtest, "wealth", _FORTY, strategies="dq_expectile,dq_var,dq_es,omega")
+    later, earlier = four(2016, alpha=0.05), four(2006, alpha=0.05)
+    levels = four(2016, alpha=each("α", 0.01, 0.1))
     omega = backtest("omega", _FORTY, 2016, "dq_expectile", dq_alphas="0.05,0.1")
-    levels = for_each("α = {}", [0.01, 0.1], lambda alpha: four(2016, alpha))
     period = {"since": "2014-01-01", "end": "2023-12-31"}
-    samples = opens(
-        "tails", "samples", small_alpha=0.02, observations=49, small_assets=5, samples=1000
-    )
+    over_time = on_prices("monitor", "levels", _FIVE, alpha=0.01, alpha2=0.05, **period)
+    tails = partial(opens, "tails")
+    samples = tails("samples", small_alpha=0.02, observations=49, small_assets=5, samples=1000)
+    shocks = tails("shocks", assets=10, nu=3, measure="expectile")
     by_df = opens(
         "elliptical", "curves", against="df", n=4, r=0.3, nu=3, alpha=0.05, comparable="on"
+    )
+    no_data = "It is drawn for the sample's stocks, as the paper names no data."
+    matched = "The paper matches the levels at ν = 3 only, and DQ Lab at each ν."
+    no_view = (
+        "There is no view, as they belong to the authors' computer and solver. DQ Lab's own are in "
+        "the manual, under Benchmarks."
     )
     return [
         Item("Figure 1", "Wealth under Omega and under DQ", omega, "The sample ends in 2022."),
         Item("Figure 2", "Estimates from 49 observations", samples),
-        Item("Figure 3", "DQ of two loans", opens("tails", "defaults", loans=2, p=0.1)),
-        Item("Figure 4", "DQ of ten loans", opens("tails", "defaults", loans=10, p=0.1)),
-        Item(
-            "Figure 5",
-            "The expectile frontier",
-            opens("optimise", "frontier"),
-            "It is drawn for the sample's stocks, as the paper names no data.",
-        ),
-        Item(
-            "Figure 6",
-            "Three uncorrelated models",
-            opens("tails", "shocks", assets=10, nu=3, measure="expectile"),
-        ),
-        Item(
-            "Figure 7",
-            "Three DQs against ν",
-            by_df,
-            "The paper matches the levels at ν = 3 only, and DQ Lab at each ν.",
-        ),
-        Item(
-            "Figure 8",
-            "Three DQs and the loss-gain ratio over time",
-            on_prices("monitor", "levels", _FIVE, alpha=0.01, alpha2=0.05, **period),
-        ),
-        Item("Figure 9", "Wealth, 40 stocks, 2016–2023", four(2016, 0.05)),
+        Item("Figure 3", "DQ of two loans", tails("defaults", loans=2, p=0.1)),
+        Item("Figure 4", "DQ of ten loans", tails("defaults", loans=10, p=0.1)),
+        Item("Figure 5", "The expectile frontier", opens("optimise", "frontier"), no_data),
+        Item("Figure 6", "Three uncorrelated models", shocks),
+        Item("Figure 7", "Three DQs against ν", by_df, matched),
+        Item("Figure 8", "Three DQs and the loss-gain ratio over time", over_time),
+        Item("Figure 9", "Wealth, 40 stocks, 2016–2023", later),
         Item("Figure 10", "The same at two other levels", levels),
-        Item("Figure 11", "Wealth, 40 stocks, 2006–2013", four(2006, 0.05)),
+        Item("Figure 11", "Wealth, 40 stocks, 2006–2013", earlier),
         Item("Table 1", "Statistics for Figure 1", omega),
-        Item(
-            "Table 2",
-            "Computing times",
-            {},
-            "There is no view, as they belong to the authors' computer and solver. DQ Lab's own "
-            "are in the manual, under Benchmarks.",
-        ),
-        Item("Table 3", "Statistics for Figure 9", four(2016, 0.05)),
+        Item("Table 2", "Computing times", {}, no_view),
+        Item("Table 3", "Statistics for Figure 9", later),
         Item("Table 4", "Statistics for Figure 10", levels),
-        Item("Table 5", "Statistics for Figure 11", four(2006, 0.05)),
+        Item("Table 5", "Statistics for Figure 11", earlier),
     ]
 
 
 def _bounds() -> list[Item]:
-    def model_b(**settings: object) -> dict[str, str]:
-        return opens("bounds", "sd", margins_of="Model B", measure="expectile", **settings)
+    def copies(laws: dict[str, str]) -> dict[str, str]:
+        margins = {label: f"{law},0,1,0,{law},0,1,0" for label, law in laws.items()}
+        return opens("bounds", "size", margins=margins, risks=100, relative="on")
 
-    def copies(family: str, shape: object = "") -> dict[str, str]:
-        return opens(
-            "bounds",
-            "size",
-            margins=",".join([f"{family},{shape},0,1,0"] * 2),
-            risks=100,
-            relative="on",
-        )
-
-    student = for_each("ν = {}", [2, 3, 5], lambda df: copies("t", df))
+    model_b = partial(opens, "bounds", "sd", margins_of="Model B", measure="expectile", alpha=0.2)
+    by_level = model_b(alpha={f"τ = {1 - alpha:g}": alpha for alpha in (0.2, 0.1, 0.05, 0.01)})
+    pareto = copies({f"θ = {theta}": f"pareto,{theta}" for theta in (1.5, 2, 3, 5)})
+    student = copies({"Normal": "normal,"} | {f"ν = {df}": f"t,{df}" for df in (2, 3, 5)})
+    published = partial(opens, "method", "published")
+    deepest = opens("bounds", "margins", "Model B at τ = 0.999", margins_of="Model B", alpha=0.001)
+    taken = "The levels are taken from Table 2."
+    ours = "The values of θ and the 100 risks are DQ Lab's pick. Both can be changed there."
     return [
-        Item(
-            "Figure 1",
-            "The expectile of a two-point loss",
-            model_b(alpha=0.2),
-            "It is the last chart.",
-        ),
-        Item(
-            "Figure 2",
-            "The bounds against standard deviation",
-            for_each(
-                "τ = {}",
-                [0.8, 0.9, 0.95, 0.99],
-                lambda tau: model_b(alpha=f"{1 - float(str(tau)):.2g}"),
-            ),
-            "The levels are taken from Table 2.",
-        ),
-        Item(
-            "Figure 3",
-            "The rearranged sum's distribution",
-            for_each("s = {}", [25, 58], lambda sd: model_b(alpha=0.2, sd=sd)),
-        ),
-        Item(
-            "Figure 4",
-            "The spread for Pareto risks",
-            for_each("θ = {}", [1.5, 2, 3, 5], lambda theta: copies("pareto", theta)),
-            "The values of θ and the 100 risks are DQ Lab's pick. Both can be changed there.",
-        ),
-        Item(
-            "Figure 5",
-            "The spread for normal and t risks",
-            {"Normal": copies("normal")["Open"]} | student,
-            "So are the values of ν.",
-        ),
-        Item(
-            "Table 1",
-            "What each discretisation misses",
-            opens("method", "published", papers="grids"),
-        ),
-        Item(
-            "Table 2",
-            "Bounds for two skew-t models",
-            opens("method", "published", papers="bounds")
-            | {
-                "Model B at τ = 0.999": link("bounds", "margins", margins_of="Model B", alpha=0.001)
-            },
-        ),
+        Item("Figure 1", "The expectile of a two-point loss", model_b(), "It is the last chart."),
+        Item("Figure 2", "The bounds against standard deviation", by_level, taken),
+        Item("Figure 3", "The rearranged sum's distribution", model_b(sd=each("s", 25, 58))),
+        Item("Figure 4", "The spread for Pareto risks", pareto, ours),
+        Item("Figure 5", "The spread for normal and t risks", student, "So are the values of ν."),
+        Item("Table 1", "What each discretisation misses", published(papers="grids")),
+        Item("Table 2", "Bounds for two skew-t models", published(papers="bounds") | deepest),
     ]
 
 

@@ -3,7 +3,7 @@
 A link opens a new session, so a setting that it leaves out has its default.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import NamedTuple
 from urllib.parse import urlencode
 
@@ -39,51 +39,41 @@ def as_markdown(paper: Paper) -> str:
     return "\n".join([head, *rows])
 
 
-def link(page: str, view: str, **settings: object) -> str:
-    """The relative address of a `view` of a `page`."""
-    return f"{page}?{urlencode({page: view, **settings}, safe=',')}"
+def opens(page: str, view: str, label: str = "Open", /, **settings: object) -> dict[str, str]:
+    """The relative address of a `view` of a `page`, under its `label`.
+
+    One setting may be a dict of values by label, which gives a link for each.
+    """
+    for key, values in settings.items():
+        if isinstance(values, dict):
+            return {
+                name: opens(page, view, **settings | {key: value})["Open"]
+                for name, value in values.items()
+            }
+    return {label: f"{page}?{urlencode({page: view, **settings}, safe=',')}"}
 
 
-def opens(page: str, view: str, **settings: object) -> dict[str, str]:
-    """An item's only `link`."""
-    return {"Open": link(page, view, **settings)}
+def each(symbol: str, *values: float) -> dict[str, float]:
+    """Values for `opens`, labelled as in "α = 0.01"."""
+    return {f"{symbol} = {value}": value for value in values}
 
 
 def on_prices(page: str, view: str, stocks: str, **settings: object) -> dict[str, str]:
     """A view on the sample's nearest set of stocks, and on the Yahoo preset called `stocks`."""
-    sample = ",".join(SAMPLE_PRESETS.get(stocks, SAMPLE_PRESETS["All twenty"]))
-    rivals = {"sample": "All twenty", "yahoo": '"Twenty, two per sector"'}
-    chosen = {"sample": {"stocks": sample}, "yahoo": {"tickers": ",".join(YAHOO_PRESETS[stocks])}}
+    sample = {"stocks": ",".join(SAMPLE_PRESETS.get(stocks, SAMPLE_PRESETS["All twenty"]))}
+    yahoo = {"tickers": ",".join(YAHOO_PRESETS[stocks])}
     if view == "portfolios":
-        for source, each in chosen.items():
-            each["compare"] = f"{rivals[source]},Technology,Financials"
-    return {
-        source.capitalize(): link(page, view, source=source, **each, **settings)
-        for source, each in chosen.items()
+        sample["compare"] = "All twenty,Technology,Financials"
+        yahoo["compare"] = '"Twenty, two per sector",Technology,Financials'
+    links = {
+        "Sample": opens(page, view, source="sample", **sample, **settings),
+        "Yahoo": opens(page, view, source="yahoo", **yahoo, **settings),
     }
-
-
-def for_each(
-    label: str, values: list[object], links: Callable[[object], dict[str, str]]
-) -> dict[str, str]:
-    """The `links` for each of several `values`, which the `label` names."""
     return {
-        label.format(_NAMES.get(value, value)) + ("" if kind == "Open" else f", {kind}"): url
-        for value in values
-        for kind, url in links(value).items()
+        f"{label}, {source}".removeprefix("Open, "): links[source][label]
+        for label in links["Sample"]
+        for source in links
     }
-
-
-_NAMES: dict[object, str] = {
-    "equal": "Equicorrelated",
-    "ar1": "AR(1)",
-    "var": "VaR",
-    "es": "ES",
-    "dq_var": "VaR",
-    "dq_es": "ES",
-    "dr_sd": "Standard deviation",
-    "dr_variance": "Variance",
-}
 
 
 def backtest(
