@@ -4,11 +4,13 @@ import streamlit as st
 
 import dq_core as dq
 from dq_app.dashboard import file_choices, holdings_file, settings, show, sidebar
+from dq_app.dashboard.cache import cached
 from dq_app.dashboard.failures import explained
 from dq_core.charts.drivers import MOST_SHOWN, coverage_chart
 from dq_core.checks import row_name
 from dq_core.data.alignment import one_per_span
 from dq_core.data.files import limits
+from dq_core.data.quality import data_warnings
 from dq_core.presentation import tables
 from dq_core.presentation.csv_text import to_csv
 from dq_core.presentation.formatted import Table
@@ -30,7 +32,9 @@ def summary(case: dq.Case) -> None:
             show.notes(notes, st.markdown)
     with right.container(border=True, height="stretch"):
         st.markdown("**What looks wrong in the prices**")
-        warnings = case.data_warnings()
+        # The other pages' warnings come from the same entry of the cache.
+        held = case.study.holdings
+        warnings = [*cached(data_warnings, case.selected), *(held.warnings if held else ())]
         show.notes(warnings, st.warning)
         if not warnings:
             st.markdown(
@@ -39,17 +43,17 @@ def summary(case: dq.Case) -> None:
             )
 
 
-def details(case: dq.Case) -> None:
-    table = case.selected.table
-    if case.loaded.is_dated:
+def details(selected: dq.PriceData, loaded: dq.PriceData) -> None:
+    table = selected.table
+    if loaded.is_dated:
         drawn = table if table.shape[1] <= MOST_SHOWN else one_per_span(table)
         show.chart(coverage_chart(dq.coverage(drawn), dq.short_histories(drawn)))
-    sectors = settings.sectors(case.selected.assets, case.loaded)
+    sectors = settings.sectors(selected.assets, loaded)
     show.table(
-        tables.coverage_table(dq.coverage(table), case.selected, sectors),
+        tables.coverage_table(dq.coverage(table), selected, sectors),
         "A gap is a row inside an asset's history on which only others have a value.",
     )
-    kind = "prices" if case.loaded.scenarios is None else "losses"
+    kind = "prices" if loaded.scenarios is None else "losses"
     section = st.expander(f"**The last {kind} as read**", key="last rows", on_change="rerun")
     if not section.open:
         return
@@ -68,9 +72,10 @@ show.header("Data", "What was loaded, and what was done to it?")
 above, raw, below = st.container(), st.container(), st.container()
 with above, explained():
     case = sidebar.case(alpha=False, window=False, model=False, warn=False)
+    selected = case.selected
     summary(case)
     with below:
-        details(case)
+        details(selected, case.loaded)
 # The raw table is needed most when the files could not be read.
 with raw:
     file_choices.draw()

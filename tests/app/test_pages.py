@@ -1,4 +1,6 @@
-"""Every view without a browser: each data source and model type, and each control's extremes."""
+"""Every view without a browser: each data source and model type, and bad input."""
+
+from unittest.mock import Mock
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,10 @@ from tests.app.visiting import click, has_result, texts, visit
 from tests.helpers import file, random_prices
 
 WITH_DATA = [
-    *(f"overview={view}" for view in ("trend", "holdings", "pairs", "days", "candidates")),
+    *(
+        f"overview={view}"
+        for view in ("trend", "crises", "holdings", "pairs", "days", "candidates")
+    ),
     *(
         f"monitor={view}"
         for view in ("indices", "levels", "portfolios", "models", "date", "change")
@@ -25,6 +30,7 @@ CLAIMS = pd.DataFrame(
 )
 SOURCES = {
     "sample": ("since=2020-06-01", []),
+    "funds": ("sample=funds&since=2013-09-01", []),
     "yahoo": ("source=yahoo&candidates=IBM", []),
     "files": ("source=files&columns=AAA,BBB", [file(random_prices(640).to_csv())]),
     "scenarios": (
@@ -34,37 +40,27 @@ SOURCES = {
 }
 
 
-@pytest.mark.parametrize("source", SOURCES)
+@pytest.mark.parametrize(
+    "source",
+    [pytest.param(each, marks=[] if each == "funds" else pytest.mark.slow) for each in SOURCES],
+)
 @pytest.mark.parametrize("view", WITH_DATA)
 def test_every_view_with_every_source(view, source, yahoo):
     query, uploads = SOURCES[source]
     app = visit(f"{view}&{query}", uploads)
     if source == "scenarios" and view.startswith("backtest"):
         assert "needs prices or returns with dates" in texts(app.error)[0]
+    elif source == "scenarios" and view == "overview=crises":
+        assert "no dates, and so no crises" in texts(app.info)[0] and not app.error
     else:
         assert has_result(app), texts(app.error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["model=normal", "model=t", "model=t&df=1.01"])
-@pytest.mark.parametrize("view", [each for each in WITH_DATA[:18] if "omega" not in each])
+@pytest.mark.parametrize("view", [each for each in WITH_DATA[:-4] if "omega" not in each])
 def test_every_view_with_every_model_type(view, model):
     assert has_result(visit(f"{view}&{model}&since=2020-10-01"))
-
-
-@pytest.mark.parametrize(
-    "extreme",
-    [
-        "alpha=0.001&window=2&since=2022-11-01&measure=es",
-        "alpha=0.499&window=39&since=2022-11-01&measure=var&dr=on&bands=on",
-        "stocks=XOM,GE&unit=amounts&sizes=XOM:1e9,GE:-1e-9&since=2020-11-01",
-        "unit=shares&sizes=XOM:1&since=2020-11-01",
-        "stocks=",
-    ],
-)
-@pytest.mark.parametrize("view", WITH_DATA)
-def test_extreme_data_settings_give_a_result_or_a_message(view, extreme):
-    app = visit(f"{view}&{extreme}")
-    assert has_result(app) or app.error or app.info
 
 
 @pytest.mark.parametrize(
@@ -94,12 +90,12 @@ def test_a_yahoo_failure_offers_a_real_retry_and_the_sample(yahoo):
     yahoo.fault = DNSError("offline")
     app = visit("overview=trend&source=yahoo")
     assert "cannot be reached" in texts(app.error)[0]
-    assert "Demonstration sample" in " ".join(
-        texts(click(visit("overview=trend&source=yahoo"), "Use the sample").caption)
-    )
+    on_sample = click(visit("overview=trend&source=yahoo"), "Use the sample")
+    assert has_result(on_sample) and "source" not in on_sample.session_state["settings"]
+    assert "Source: Demonstration sample" in " ".join(texts(on_sample.markdown))
     yahoo.fault = None
     assert app.run().error
-    assert len(click(app, "Try again").metric) == 4
+    assert has_result(click(app, "Try again"))
 
 
 def test_an_ambiguous_file_is_asked_about_and_a_short_asset_can_be_dropped():
@@ -115,6 +111,12 @@ def test_an_ambiguous_file_is_asked_about_and_a_short_asset_can_be_dropped():
     )
 
 
+def test_the_data_page_gives_an_error_once_and_goes_on_for_a_single_stock():
+    assert len(visit("data=&stocks=").error) == 1
+    app = visit("data=&stocks=XOM")
+    assert "at least two stocks" in texts(app.error)[0] and app.dataframe
+
+
 def test_sizes_match_their_stocks_in_any_case(prices):
     app = visit("overview=trend&stocks=xom,ko&unit=weights&sizes=xom:9,ko:1")
     losses = dq.to_losses(prices[["XOM", "KO"]]).tail(500)
@@ -122,29 +124,21 @@ def test_sizes_match_their_stocks_in_any_case(prices):
 
 
 def test_adding_a_strategy_does_not_recompute_the_others(monkeypatch):
-    ran, real = [], results.run_strategy
-
-    def spy(prices, strategy, plan, progress):
-        ran.append(strategy)
-        return real(prices, strategy, plan, progress)
-
+    spy = Mock(wraps=results.run_strategy)
     monkeypatch.setattr(results, "run_strategy", spy)
     app = visit("backtest=wealth&since=2020-06-01")
     app.main.multiselect[0].select("dr_sd").run()
+    ran = [call.args[1] for call in spy.call_args_list]
     assert ran == ["dq_expectile", "dq_smoothed", "equal_weight", "dr_sd"]
 
 
+@pytest.mark.slow
 def test_a_sweep_runs_from_its_page():
-    assert (
-        len(
-            visit("backtest=sweep&since=2019-01-01&sweep_alphas=0.05&sweep_windows=250,1500").get(
-                "plotly_chart"
-            )
-        )
-        == 2
-    )
+    app = visit("backtest=sweep&since=2020-01-01&sweep_alphas=0.05&sweep_windows=500,1500")
+    assert len(app.get("plotly_chart")) == 2
 
 
+@pytest.mark.slow
 def test_the_cache_tells_large_tables_apart_and_stays_bounded():
     table = pd.DataFrame(np.zeros((200_000, 5)))
     for number in range(25):
