@@ -4,13 +4,16 @@ INSTALL := $(BIN)/python -m pip install --quiet
 # The tests run on two processes, and threads inside them would only compete.
 PYTEST := OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -q -n 2 --dist worksteal
 
-.PHONY: run test test-install test-lowest lint bench pins
+.PHONY: run test quick test-install test-lowest lint bench pins
 
 run: .venv/.run
 	$(BIN)/dq $(ARGS)
 
 test: .venv/.dev
 	$(PYTEST) $(ARGS)
+
+quick: .venv/.dev
+	$(PYTEST) -m "not slow and not installation" $(ARGS)
 
 test-install: .venv/.dev
 	$(PYTEST) -m installation $(ARGS)

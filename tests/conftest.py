@@ -32,6 +32,13 @@ def no_network(monkeypatch, tmp_path):
     monkeypatch.setenv("DQ_LAB_CACHE", str(tmp_path / "cache"))
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker("slow")
+
+
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport():
     report = yield

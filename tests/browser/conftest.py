@@ -2,12 +2,15 @@ import pytest
 
 from tests.browser import harness
 
+# Emulating a graphics card, animating and optimising scripts that run once took half the time.
+_THRIFTY = "--disable-gpu", "--disable-gpu-compositing", "--js-flags=--no-maglev --no-turbofan"
+
 
 @pytest.fixture(scope="session")
 def browser():
     if not harness.CHROMIUM:
         pytest.skip("Browser tests need chromium on PATH.")
-    with harness.chromium() as running:
+    with harness.chromium(*_THRIFTY) as running:
         yield running
 
 
@@ -26,7 +29,7 @@ def server(served):
 @pytest.fixture
 def page(browser):
     """A new visitor, who must never be sent to another host."""
-    page, requested = harness.new_page(browser), []
+    page, requested = harness.new_page(browser, reduced_motion="reduce"), []
     page.on("request", lambda request: requested.append(request.url))
     yield page
     page.context.close()

@@ -55,8 +55,8 @@ def serve(command=DQ, folder=ROOT, **environment):
 
 
 @contextmanager
-def chromium():
-    flags = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+def chromium(*flags):
+    flags += ("--disable-background-networking", "--disable-component-update", "--disable-quic")
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=CHROMIUM, args=flags)
         yield browser
