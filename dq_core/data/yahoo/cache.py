@@ -6,7 +6,6 @@ import math
 import os
 import zlib
 from pathlib import Path
-from typing import Any
 from urllib.parse import quote
 
 import pandas as pd
@@ -19,6 +18,8 @@ from dq_core.storage import write_atomically
 # Version 3 added the instrument type, and holds finished days only.
 # Each version has its own folder, so that an older installation never meets a newer entry.
 FORMAT_VERSION = 3
+# The fields of a History that are series, and the key of each one's dates.
+_SERIES = {"closes": "dates", "opens": "open_dates", "latest_open": "latest_open_dates"}
 
 
 def cache_folder() -> Path:
@@ -42,12 +43,11 @@ def store(symbol: str, history: History) -> None:
         "start": history.start.date().isoformat(),
         "end": history.end.date().isoformat(),
         "fetched": history.fetched.isoformat(timespec="seconds"),
-        **_as_lists(history.closes, "dates", "closes"),
     }
-    if history.opens is not None:
-        stored |= _as_lists(history.opens, "open_dates", "opens")
-    if history.latest_open is not None:
-        stored |= _as_lists(history.latest_open, "latest_open_dates", "latest_open")
+    for name, dates in _SERIES.items():
+        if (series := getattr(history, name)) is not None:
+            stored[dates] = series.index.to_numpy().astype("datetime64[D]").astype(str).tolist()
+            stored[name] = [None if math.isnan(value) else value for value in series.tolist()]
     content = gzip.compress(json.dumps(stored).encode(), compresslevel=1)
     write_atomically(_path(symbol, FORMAT_VERSION), content)
 
@@ -55,33 +55,23 @@ def store(symbol: str, history: History) -> None:
 def _read(path: Path) -> History | None:
     try:
         stored = json.loads(gzip.decompress(path.read_bytes()))
+        series = {
+            name: pd.Series(stored[name], pd.DatetimeIndex(stored[days]).as_unit("us"), dtype=float)
+            for name, days in _SERIES.items()
+            if name in stored
+        }
         history = History(
-            closes=_as_series(stored, "dates", "closes"),
             currency=stored["currency"],
             start=pd.Timestamp(stored["start"]),
             end=pd.Timestamp(stored["end"]),
             fetched=pd.Timestamp(stored["fetched"]),
-            opens=_as_series(stored, "open_dates", "opens") if "opens" in stored else None,
             listing=stored.get("listing", ""),
             kind=stored.get("kind"),
-            latest_open=_as_series(stored, "latest_open_dates", "latest_open")
-            if "latest_open" in stored
-            else None,
+            **series,
         )
     except (OSError, EOFError, zlib.error, ValueError, KeyError, TypeError):
         return None
     return history if len(history.quotes) else None
-
-
-def _as_lists(series: "pd.Series[float]", dates: str, values: str) -> dict[str, object]:
-    return {
-        dates: series.index.to_numpy().astype("datetime64[D]").astype(str).tolist(),
-        values: [None if math.isnan(value) else value for value in series.tolist()],
-    }
-
-
-def _as_series(stored: Any, dates: str, values: str) -> "pd.Series[float]":
-    return pd.Series(stored[values], pd.DatetimeIndex(stored[dates]).as_unit("us"), dtype=float)
 
 
 def _path(symbol: str, version: int) -> Path:
