@@ -12,30 +12,44 @@ from dq_core.portfolio.problem import Problem
 
 # Annual volatilities. Rounded interest stays below the first, and short bond funds above it.
 _CALM = 0.002
-# With the risk kept, cash is only left alone, so bill funds (mostly 0.1 to 0.35%) may count too.
-_CALM_IF_LEFT_ALONE = 0.004
-# No bill fund reaches this. It holds for what never loses, or has been taken for cash before.
+# With the risk kept, cash is only left alone, so every bill fund may count. Their daily prices
+# bounce by up to 1.3% in a crisis, but over months they stay below this.
+_CALM_OVER_MONTHS = 0.008
+# Nothing above this is taken for cash, even if it never loses.
 CALM_AT_MOST = 0.02
+# What was taken for cash stays so until it moves like a fund of long bonds.
+_NO_LONGER_CASH = 0.05
 # So many rows without a loss are no luck.
 _TELLING_ROWS = 20
 
 
 def is_risky(problem: Problem) -> NDArray[np.bool_]:
     """Which assets move by more than interest and rounding would explain."""
-    spread, n_rows = problem.ranges, len(problem.losses)
-    is_constant = spread <= 1e-9 * np.maximum(spread.max(), np.abs(problem.losses[0]))
+    spread, n_rows, known = problem.ranges, len(problem.losses), problem.was_risky
+    moves = spread > 1e-9 * np.maximum(spread.max(), np.abs(problem.losses[0]))
     # The range alone proves a standard deviation of range / √(2N), which settles it for stocks.
-    if spread.min() ** 2 * problem.periods >= 2 * n_rows * CALM_AT_MOST**2:
-        return np.asarray(~is_constant)
+    if spread.min() ** 2 * problem.periods >= 2 * n_rows * CALM_AT_MOST**2 and all(known.values()):
+        return np.asarray(moves)
     volatility = problem.deviations * np.sqrt(problem.periods)
     never_loses = (problem.losses.max(axis=0) <= 0) & (n_rows >= _TELLING_ROWS)
-    calm = _CALM_IF_LEFT_ALONE if problem.constraints.keep_risk else _CALM
     # Measured against the others too, since losses need not be in fractions.
-    limits = np.minimum(np.where(never_loses, CALM_AT_MOST, calm), 0.1 * volatility.max())
+    tenth = 0.1 * volatility.max()
+    is_cash = volatility < np.minimum(np.where(never_loses, CALM_AT_MOST, _CALM), tenth)
+    if problem.constraints.keep_risk:
+        is_steady = _volatility_over_months(problem) < min(_CALM_OVER_MONTHS, tenth)
+        is_cash |= is_steady & (volatility < CALM_AT_MOST)
+    still_calm = volatility < min(_NO_LONGER_CASH, volatility.max())
     for asset, name in enumerate(problem.assets):
-        if name in problem.was_risky:
-            limits[asset] = 0 if problem.was_risky[name] else min(CALM_AT_MOST, volatility.max())
-    return np.asarray(~is_constant & (volatility >= limits))
+        if name in known:
+            is_cash[asset] = still_calm[asset] and not known[name]
+    return np.asarray(moves & ~is_cash)
+
+
+def _volatility_over_months(problem: Problem) -> Floats:
+    """A year's, from the sums over each month of rows, or each sixth of a short window."""
+    span = max(min(round(problem.periods / 12), len(problem.losses) // 6), 1)
+    sums = problem.losses.cumsum(axis=0)
+    return np.asarray((sums[span:] - sums[:-span]).std(axis=0) * np.sqrt(problem.periods / span))
 
 
 def judged(problem: Problem) -> Problem:

@@ -57,7 +57,17 @@ def test_a_bill_fund_is_treated_the_same_way_throughout(is_calm_first):
     result = dq.backtest(prices, ["dr_sd", "dq_same_risk"], window=200, rebalance="quarterly")
     free, kept = (result.weights[name]["Bills"] for name in ("dr_sd", "dq_same_risk"))
     assert (free == 0).all() if is_calm_first else (free > 0.8).all()
-    assert np.allclose(kept, 0.25) or not is_calm_first
+    assert np.allclose(kept, 0.25)
+
+
+def test_with_the_risk_kept_bills_that_bounce_are_cash_and_short_bonds_are_not():
+    rng, prices = np.random.default_rng(1), random_prices(900)[["AAA", "BBB"]]
+    bounce = rng.normal(0, 0.012 / 504**0.5, 900) * (np.arange(900) < 300)  # as in 2008
+    prices["Bills"] = np.exp(0.0001 * np.arange(900) + bounce)
+    prices["Bonds"] = np.exp(rng.normal(0, 0.012 / 252**0.5, 900).cumsum())
+    result = dq.backtest(prices, "dq_same_risk", window=250, rebalance="quarterly")
+    weights = result.weights["dq_same_risk"]
+    assert np.allclose(weights["Bills"], 0.25) and not np.isclose(weights["Bonds"], 0.25).any()
 
 
 def test_what_starts_calm_and_then_moves_like_a_stock_is_no_cash():
