@@ -4,7 +4,7 @@ In every function, `specs` are the margins as rows of a table, `alpha` is the sm
 `measure` a key of `MEASURES`, `search` steers rearrangement and `progress` hears of it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,7 +20,6 @@ from dq_core.bounds.holdings import portfolio_ranges as portfolio_ranges
 from dq_core.bounds.margin import Comonotonic
 from dq_core.bounds.rearrangement import Search
 from dq_core.bounds.result import Bounds, as_row
-from dq_core.bounds.skew_t import SkewT
 from dq_core.bounds.specs import MarginSpec, build_margins
 from dq_core.measures.registry import DQ_LABELS, MEASURES
 from dq_core.progress import Progress, silent
@@ -73,16 +72,12 @@ def known_ranges(
     sums = _sums(tuple(specs), search)
     feasible = sd_range(sums, progress)
     apart = float(np.sqrt(sum(law.variance for law in sums.laws)))
-    found = KnownRanges(
-        feasible,
-        float(np.clip((feasible[0] + apart) / 2, *feasible)) if np.isfinite(apart) else None,
-    )
+    usual = float(np.clip((feasible[0] + apart) / 2, *feasible)) if np.isfinite(apart) else None
     if not factor.shares_factor(sums.laws):
-        return found
-    skewed = [law for law in sums.laws if isinstance(law, SkewT)]
-    scales = factor.scale_range(skewed)
-    return found._replace(
-        scale=scales, usual_scale=(scales[0] + factor.factor_sum(skewed).scale) / 2
+        return KnownRanges(feasible, usual)
+    scales = factor.scale_range(sums.laws)
+    return KnownRanges(
+        feasible, usual, scales, (scales[0] + factor.factor_sum(sums.laws).scale) / 2
     )
 
 
@@ -109,34 +104,30 @@ def nested_ranges(
     """
     sums = _sums(tuple(specs), search)
     plain, rows = sums.risk(alpha, measure, progress), {}
-    skewed = [law for law in sums.laws if isinstance(law, SkewT)]
     if factor.shares_factor(sums.laws) and MEASURES[measure].coherent:
-        shared = factor.factor_bounds(skewed, alpha, measure)
+        shared = factor.factor_bounds(sums.laws, alpha, measure)
         # The factor's best case is a dependence too, which the search may just have missed.
         plain = replace(plain, lower=min(plain.lower, shared.lower))
         rows["With the factor"] = shared
         if scale is not None and measure == "expectile":
-            upper = factor.conditional_variance_bound(skewed, scale, alpha)
-            found = Bounds(shared.lower, upper, False, False, "Conditional moment bound")
-            rows["With the factor and its variance"] = replace(
-                found, lower_sharp=False, upper_sharp=False
-            )
+            upper = factor.conditional_variance_bound(sums.laws, scale, alpha)
+            narrower = replace(shared, upper=upper, lower_sharp=False, upper_sharp=False)
+            rows["With the factor and its variance"] = narrower
     if sd is not None:
         tighter = moments.narrowed(plain, sums.laws, sd, alpha, measure, search, progress)
         rows = {"With the variance": tighter} | rows
-    table = {name: as_row(each) for name, each in ({"Margins only": plain} | rows).items()}
-    return pd.DataFrame.from_dict(table, orient="index").dropna(axis=1, how="all")
+    return _table({"Margins only": plain} | rows)
 
 
 def dq_ranges(specs: Sequence[MarginSpec], alpha: float, search: Search) -> pd.DataFrame:
     """The range at `alpha` of each DQ that has one, for `specs` after a `search`."""
     sums = _sums(tuple(specs), search)
-    rows = {
-        DQ_LABELS[f"dq_{name}"]: as_row(sums.quotient(alpha, name))
-        for name, measure in MEASURES.items()
-        if measure.coherent
-    }
-    return pd.DataFrame.from_dict(rows, orient="index").dropna(axis=1, how="all")
+    names = [name for name, measure in MEASURES.items() if measure.coherent]
+    return _table({DQ_LABELS[f"dq_{name}"]: sums.quotient(alpha, name) for name in names})
+
+
+def _table(ranges: Mapping[str, Bounds]) -> pd.DataFrame:
+    return pd.DataFrame(map(as_row, ranges.values()), list(ranges)).dropna(axis=1, how="all")
 
 
 def sd_curve(
@@ -158,11 +149,8 @@ def sd_curve(
     if np.isinf(most):  # stop a little beyond where the moment bound ceases to help
         most = least + 1.5 * (plain.upper - mean) / moments.moment_bound(0, 1, alpha, measure)
         most = max(most, 1.5 * least)
-    grid, rows, extended = (
-        np.linspace(least, most, 9),
-        [],
-        moments.ExtendedSearch(sums.laws, search),
-    )
+    grid, rows = np.linspace(least, most, 9), []
+    extended = moments.ExtendedSearch(sums.laws, search)
     for done, sd in enumerate(grid.tolist()):
         progress(done, len(grid), "Rearranging")
         reached = extended.sums(sd, alpha, measure)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from typing import TypeGuard
 
 import numpy as np
 from scipy import optimize
@@ -141,7 +142,7 @@ def check_scale(scale: float, feasible: tuple[float, float]) -> float:
     return scale
 
 
-def shares_factor(margins: Sequence[object]) -> bool:
+def shares_factor(margins: Sequence[object]) -> TypeGuard[Sequence[SkewT]]:
     """Whether there are two or more `margins`, all skew-t with the same ν."""
     dfs = {each.df if isinstance(each, SkewT) else None for each in margins}
     return len(margins) > 1 and len(dfs) == 1 and None not in dfs

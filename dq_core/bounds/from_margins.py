@@ -15,9 +15,9 @@ from dq_core.bounds.laws import Continuous, as_margins, comonotonic_sum
 from dq_core.bounds.least_sum import LeastSum, least_sum
 from dq_core.bounds.margin import Comonotonic, Margin
 from dq_core.bounds.rearrangement import Search, discretise, rearrange, tabulate
-from dq_core.bounds.result import Bounds, are_narrow
-from dq_core.bounds.value_at_risk import Part, extreme_value_at_risk
-from dq_core.checks import check_alpha
+from dq_core.bounds.result import Bounds, Bracket, are_narrow
+from dq_core.bounds.value_at_risk import End, Part, extreme_value_at_risk
+from dq_core.checks import Floats, check_alpha
 from dq_core.errors import InputError
 from dq_core.measures.atoms import Atoms
 from dq_core.measures.registry import TIE, Measure, get_measure
@@ -141,7 +141,14 @@ class Sums:
             lambda law: self.worst.mean + float(family.risk(law, alpha)), upper, alpha, progress
         )
         if found.lower_bracket and self.search.discretisation != "expectation":
-            plain = on_plain_grid(self.laws, alpha, family, self.search)
+
+            def score(sums: Floats) -> float:
+                return float(family.risk(SortedSamples(sums), alpha))
+
+            # The bounds paper's method, which loses the tails beyond the last point.
+            plain = score(
+                rearrange(discretise(self.laws, self.search), score, self.search.seed).sums
+            )
             found = replace(found, lower=float(np.clip(plain, *found.lower_bracket)))
         return replace(found, simple_upper=capital)
 
@@ -160,12 +167,11 @@ class Sums:
             lower = float(family.law_level(self._symmetric, capital + tie)) / alpha
             return Bounds(lower, upper, True, True, "Closed form")
         spare = np.asarray(capital - self.worst.mean)
-        return self._best(
-            lambda law: float(family.level(law, spare, np.asarray(tie))) / alpha,
-            upper,
-            alpha,
-            progress,
-        )
+
+        def score(law: Atoms) -> float:
+            return float(family.level(law, spare, np.asarray(tie))) / alpha
+
+        return self._best(score, upper, alpha, progress)
 
     def _best(
         self, score: Callable[[Atoms], float], upper: float, alpha: float, progress: Progress
@@ -179,38 +185,25 @@ class Sums:
         # A search that ends beside the floor confirms it, and what is left is the search's noise.
         converged = are_narrow([bracket], upper - reached)
         lower = floor if converged else reached
-        return Bounds(lower, upper, False, True, "Rearrangement", converged, bracket)
+        return Bounds(lower, upper, False, True, "Rearrangement", converged, lower_bracket=bracket)
 
     def _value_at_risk(self, alpha: float, progress: Progress) -> Bounds:
-        ends = []
-        for done, side in enumerate((-1, 1)):
+        def end(done: int, side: int) -> End:
             progress(done, 2, "Rearranging for VaR")
-            ends.append(
-                extreme_value_at_risk(self.laws, Part(alpha, side), self.search, self._rarest)
-            )
-        best, worst = ends
+            return extreme_value_at_risk(self.laws, Part(alpha, side), self.search, self._rarest)
+
+        best, worst = end(0, -1), end(1, 1)
+        searched: list[Bracket] = [each.bracket for each in (best, worst) if not each.exact]
         return Bounds(
             best.value,
             worst.value,
-            best.exact,
-            worst.exact,
-            "Closed form" if best.exact and worst.exact else "Rearrangement",
-            are_narrow([end.bracket for end in ends if not end.exact], worst.value - best.value),
-            best.bracket,
-            worst.bracket,
+            lower_exact=best.exact,
+            upper_exact=worst.exact,
+            method="Closed form" if best.exact and worst.exact else "Rearrangement",
+            converged=are_narrow(searched, worst.value - best.value),
+            lower_bracket=best.bracket,
+            upper_bracket=worst.bracket,
         )
-
-
-def on_plain_grid(laws: Sequence[Margin], alpha: float, family: Measure, search: Search) -> float:
-    """The least risk of `family` at `alpha` that one `search` on equally likely points finds.
-
-    This is the bounds paper's method. It loses the tails of `laws` beyond the last point.
-    """
-
-    def risk(sums: Any) -> float:
-        return float(family.risk(SortedSamples(sums), alpha))
-
-    return risk(rearrange(discretise(laws, search), risk, search.seed).sums)
 
 
 def own_capital(laws: Sequence[Margin], alpha: float, family: Measure) -> float:

@@ -129,10 +129,8 @@ def volatility_ranges(
     >>> [float(round(each.quotients["worst"].iloc[0], 2)) for each in (found, found.margins)]
     [0.16, 1.0]
     """
-    plain, parts = (
-        portfolio_ranges(losses, alpha, weights, progress),
-        weighted_losses(losses, weights),
-    )
+    plain = portfolio_ranges(losses, alpha, weights, progress)
+    parts = weighted_losses(losses, weights)
     ordered, pooled = np.sort(parts.to_numpy().T)[:, ::-1], parts.to_numpy().sum(axis=1)
     together, sd, own = ordered.sum(axis=0), float(pooled.std()), SortedSamples(ordered.T)
     highest, lowest = _highest(together, sd), SortedSamples(_flattened(together, sd))
@@ -181,9 +179,8 @@ def _flattened(together: Floats, sd: float) -> Floats:
     """
     size, centred = len(together), together - together.mean()
     sums, squares = (np.r_[0, np.cumsum(centred**power)] for power in (1, 2))
-    firsts = np.unique(np.r_[np.arange(min(size, 100)), np.geomspace(1, size, 400).round()]).astype(
-        int
-    )
+    starts = np.r_[np.arange(min(size, 100)), np.geomspace(1, size, 400).round()]
+    firsts = np.unique(starts).astype(int)
     columns = np.tile(together[:, None], len(firsts) - 1)
     for column, first, following in zip(columns.T, firsts, firsts[1:], strict=False):
         lasts = np.arange(following + 1, size + 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -74,12 +74,9 @@ class Continuous(Margin):
             sums = self._location * inner + self.scale * closed_form(z, inner, *self._shapes)
         else:
             # Integrate over the shorter end, where the only singularity is.
-            upper = integrate.tanhsinh(
-                self._law.isf, 0, np.minimum(inner, 0.5), rtol=1e-10
-            ).integral
-            lower = integrate.tanhsinh(
-                self._law.ppf, 0, np.minimum(1 - inner, 0.5), rtol=1e-10
-            ).integral
+            up_to = partial(integrate.tanhsinh, a=0, rtol=1e-10)
+            upper = up_to(self._law.isf, b=np.minimum(inner, 0.5)).integral
+            lower = up_to(self._law.ppf, b=np.minimum(1 - inner, 0.5)).integral
             sums = np.where(inner <= 0.5, upper, self.mean - lower)
         return np.where(levels <= 0, 0, np.where(levels >= 1, self.mean, sums))
 

@@ -17,12 +17,11 @@ from dq_core.progress import Progress, silent
 
 
 class LeastSum(NamedTuple):
-    """Two laws, less their `mean`. No dependence beats the `floor`, and one gives `reached`.
+    """Two laws, less their mean. No dependence beats the `floor`, and one gives `reached`.
 
     They are the same object where a formula gives the least risky sum.
     """
 
-    mean: float
     floor: Atoms
     reached: Atoms
 
@@ -40,17 +39,16 @@ def least_sum(
     `rarest`, and reports its `progress`.
     """
     curves = {law: excess_curve(law) for law in dict.fromkeys(laws)}
-    mean = sum(law.mean for law in laws)
     if len(laws) == 2:
         pair = countermonotone_sum(laws, curves)
-        return LeastSum(mean, pair, pair)
+        return LeastSum(pair, pair)
     floor = floor_sum(laws, curves)
     if share_falling_density(laws, 1):
-        return LeastSum(mean, floor, floor)
+        return LeastSum(floor, floor)
     size = search.size(laws)
     if all(isinstance(law, Sample) and len(law.values) == size for law in laws):
         sums = rearrange(discretise(laws, Search()), np.std, search.seed).sums
-        return LeastSum(mean, floor, Atoms(sums - mean, np.full(size, 1 / size)))
+        return LeastSum(floor, Atoms(sums - sum(law.mean for law in laws), np.full(size, 1 / size)))
 
     def cell_means(law: Margin, cells: Ranks, n_cells: int) -> tuple[Floats, Floats]:
         edges = cells + np.array([[0], [0.5], [1]])
@@ -59,4 +57,4 @@ def least_sum(
         return bottom - top, 2 * middle - top - bottom
 
     sums, _, masses = in_layers(laws, cell_means, search, rarest, progress)
-    return LeastSum(mean, floor, Atoms(sums, masses))
+    return LeastSum(floor, Atoms(sums, masses))

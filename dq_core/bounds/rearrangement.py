@@ -63,9 +63,8 @@ def discretise(margins: Sequence[Margin], search: Search) -> Floats:
         values = margin.quantile((edges[:-1] + edges[1:]) / 2)
         if search.discretisation == "standard":
             lowest = margin.quantile(edges[1:])
-            is_unbounded = not np.isfinite(lowest[-1]) or lowest[-1] < margin.quantile(
-                1 - 1e-9
-            ) - np.ptp(values)
+            far_below = margin.quantile(1 - 1e-9) - np.ptp(values)
+            is_unbounded = not np.isfinite(lowest[-1]) or lowest[-1] < far_below
             return np.asarray(np.r_[lowest[:-1], values[-1] if is_unbounded else lowest[-1]])
         if search.discretisation == "expectation":
             if isinstance(margin, Sample):

@@ -48,10 +48,8 @@ def best_shares(
         logs, nudged = np.split(np.log(np.nan_to_num(both).clip(1e-300, 1e300)), 2, axis=1)
         elasticity = np.maximum((logs - nudged) / np.log(_NUDGE), 0.01)
         common = np.average(logs, axis=0, weights=sizes * shares / elasticity)
-        last, shares = (
-            shares,
-            normalised(shares * np.exp(((logs - common) / elasticity).clip(-2, 2))),
-        )
+        step = ((logs - common) / elasticity).clip(-2, 2)
+        last, shares = shares, normalised(shares * np.exp(step))
         if np.abs(shares / last - 1).max() < 1e-3:
             break
     tried = np.concatenate([starts, shares], axis=1)

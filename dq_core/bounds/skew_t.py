@@ -37,10 +37,8 @@ class SkewT(Margin):
 
     def __init__(self, df: float, location: float = 0, skew: float = 0, scale: float = 1) -> None:
         self.df, self.scale = check_number(df, "ν"), check_number(scale, "The scale")
-        self.location, self.skew = (
-            check_number(location, "The location"),
-            check_number(skew, "The skew"),
-        )
+        self.location = check_number(location, "The location")
+        self.skew = check_number(skew, "The skew")
         if not 0.5 <= df <= 1000 or scale < 0:
             raise InputError(
                 f"A skew-t law with ν = {df:g} and scale {scale:g} cannot be used. "

@@ -30,6 +30,8 @@ AXES = {"alpha": "α", "df": "ν", "correlation": "Correlation", "n_assets": "Nu
 N_POINTS = 100
 # The levels at which the VaR and ES paper sets DQ beside its limit.
 FINITE_LEVELS = (0.025, 0.01, 0.001)
+# With ν near 1, the level at which ES matches a small VaR rounds to 1, where no search can start.
+_HIGHEST_LEVEL = 1 - 1e-12
 
 
 def no_mean_note(df: float) -> str | None:
@@ -57,6 +59,7 @@ def elliptical_table(
             exists = _exists(name, dfs) | (nu is None)
             law = StandardLaw(None if nu is None else nu[exists])
             level = comparable_level(levels[exists], name, law.df) if comparable else levels[exists]
+            level = np.minimum(level, _HIGHEST_LEVEL)
             values = np.full(len(gains), np.nan)
             values[exists] = measure.elliptical_quotient(law, gains[exists], level)
             columns[model, f"dq_{name}"] = values

@@ -104,17 +104,12 @@ def pooling_gain(dispersion: ArrayLike | pd.DataFrame, weights: Weights = None) 
 
 def check_dispersion(dispersion: ArrayLike | pd.DataFrame) -> Floats:
     """Return a square, symmetric and positive semi-definite `dispersion`, or say what it is not."""
-    try:
-        matrix = np.asarray(dispersion, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError("The matrix needs rows of equal length, with only numbers.") from error
+    matrix = as_matrix(dispersion, "The matrix")
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1] or len(matrix) < 2:
         raise InputError(
             f"The matrix is {' × '.join(map(str, matrix.shape)) or 'one number'}. "
             "It must be square, with a row and a column for each of at least two assets."
         )
-    if not np.isfinite(matrix).all():
-        raise InputError("The matrix has a missing or infinite entry. Give finite numbers.")
     tolerance = 1e-10 * np.abs(matrix).max()
     if (uneven := np.abs(matrix - matrix.T) > tolerance).any():
         i, j = np.argwhere(uneven)[0]
@@ -141,15 +136,19 @@ def parse_matrix(text: str, most_entries: int | None = None) -> Floats:
             f"The matrix has {count:,} entries, and the limit here is {most_entries:,}. Type a "
             "smaller one, or use the Python library, which has no such limit."
         )
+    return as_matrix(rows, "The matrix")
+
+
+def as_matrix(rows: ArrayLike | pd.DataFrame, what: str) -> Floats:
+    """`rows` as finite numbers, or an error that calls them `what`."""
     try:
-        matrix = np.array(rows, dtype=float)
-    except ValueError as error:
+        matrix = np.asarray(rows, dtype=float)
+    except (TypeError, ValueError) as error:
         raise InputError(
-            "The matrix needs rows of equal length, with only numbers. Type a row per line, "
-            "such as 1, 0.5."
+            f"{what} needs rows of equal length, with only numbers. Give rows such as 1, 0.5."
         ) from error
     if not matrix.size or not np.isfinite(matrix).all():
-        raise InputError("The matrix is empty, or has an infinite entry. Type finite numbers.")
+        raise InputError(f"{what} is empty, or has a missing or infinite entry. Give finite ones.")
     return matrix
 
 

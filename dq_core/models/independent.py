@@ -12,6 +12,7 @@ from dq_core.checks import Floats, Weights, check_alphas, check_count, plain, we
 from dq_core.errors import InputError
 from dq_core.measures.registry import get_measure
 from dq_core.measures.standard_laws import StandardLaw
+from dq_core.models.dispersions import as_matrix
 from dq_core.models.t_sum import TSum
 
 # The range over which the numerical integration is tested.
@@ -126,14 +127,9 @@ def factor_quotients(
 
 def check_loadings(loadings: ArrayLike) -> Floats:
     """Return `loadings` as a matrix of finite numbers in which every asset carries some risk."""
-    try:
-        matrix = np.asarray(loadings, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise InputError("The loadings need rows of equal length, with only numbers.") from error
-    if matrix.ndim != 2 or len(matrix) < 2 or not np.isfinite(matrix).all():
-        raise InputError(
-            "The loadings need a row of finite numbers for each of two or more assets."
-        )
+    matrix = as_matrix(loadings, "The matrix of loadings")
+    if matrix.ndim != 2 or len(matrix) < 2:
+        raise InputError("The loadings need a row of numbers for each of two or more assets.")
     if not matrix.any(axis=1).all():
         raise InputError("A row of the loadings is all zero, so that asset has no risk. Remove it.")
     return matrix

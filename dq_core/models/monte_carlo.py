@@ -123,10 +123,8 @@ def simulate_index(
     0.5
     """
     family, alpha = get_measure(measure), check_alpha(alpha)
-    generator, size = (
-        np.random.default_rng(seed),
-        check_count(n_draws, "The draws", 2000) // _BATCHES,
-    )
+    generator = np.random.default_rng(seed)
+    size = check_count(n_draws, "The draws", 2000) // _BATCHES
     pooled, own_risks = np.empty((size, _BATCHES)), []
     for batch in range(_BATCHES):
         progress(batch, _BATCHES, "Drawing")

@@ -111,14 +111,8 @@ class TailModel:
             return norm**2 / 2 - shares.sum(), norm * slope - 1
 
         start, options = np.full(len(own), 1 / len(own)), {"ftol": 1e-15, "gtol": 1e-9}
-        found = optimize.minimize(
-            objective,
-            start,
-            jac=True,
-            method="L-BFGS-B",
-            bounds=[(0, 1e6)] * len(own),
-            options=options,
-        )
+        limits = optimize.Bounds(0, 1e6)  # with which SciPy chooses L-BFGS-B
+        found = optimize.minimize(objective, start, jac=True, bounds=limits, options=options)
         if found.status == 1:
             raise SolverError("The search for the lowest limit did not settle. Use fewer assets.")
         return pd.Series(found.x / own / (found.x / own).sum(), self.directions.columns)

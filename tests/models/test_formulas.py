@@ -170,6 +170,11 @@ def test_structures_need_no_matrix():
     assert dispersions.structured_k("equal", 4, -1 / 3) == np.inf
 
 
+def test_a_comparable_level_that_rounds_to_one_still_has_a_dq():
+    table = curves.elliptical_table(2, 0.49, [1.05, 1.2], comparable=True)
+    assert table["t", "dq_es"].tolist() == pytest.approx([1, 1], abs=1e-5)
+
+
 def test_what_exists_is_still_drawn_without_a_mean():
     curve = curves.elliptical_curve("alpha", 1.5, 0.05, 0.8)
     assert list(curve.columns[curve.isna().any()]) == [("t", "dq_expectile"), ("t", "dq_es")]
