@@ -1,5 +1,8 @@
 """How good or bad could it be if the dependence is unknown?"""
 
+from collections.abc import Callable
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -20,6 +23,7 @@ MOST_RISKS = url_state.number("risks", 100, 2, 200)
 RELATIVE = url_state.switch("relative")
 COPIED = url_state.number("copied_row", 1, 1, margin_table.MOST_ROWS)
 
+TASK = "Working out the bounds"
 ACCURACY = (
     "An exact end comes from a formula. A bracket runs from a proven limit to what rearrangement "
     "reached, and has converged if it is within 0.2% of the range. An inequality holds, but need "
@@ -30,23 +34,21 @@ ACCURACY = (
 def my_stocks() -> None:
     case = sidebar.case(model=False)
     alpha, in_money = case.study.alpha, case.data.in_money
-    with show.progress("Rearranging") as progress:
-        found = cached(
-            bounds.volatility_ranges, case.latest, alpha, case.weights, progress=progress
-        )
-    lead, caption = words.volatility_sentences(found, in_money)
-    show.lead(lead)
-    show.caption(f"{caption} {words.saving_sentence(*found.margins[2:])}")
+    found = show.computed("Rearranging", bounds.volatility_ranges, case.latest, alpha, case.weights)
+    show.lead(words.volatility_sentence(found, in_money))
     show.notes([case.sample_note()], st.warning)
     risks = charts.risk_range_chart(found.risks, in_money, found.margins.risks)
     show.charts([risks, charts.dq_range_chart(found.quotients, found.margins.quotients)])
-    accuracy = {"Accuracy at any volatility": found.margins.risks["quality"]}
-    show.table(
-        Table("The bounds", risks.data.assign(**accuracy), numbers=",.2f" if in_money else ".2%"),
-        "Each holding keeps its own losses of the last window, but they may fall on any days. The "
-        "ends at this volatility are inequalities, which need not be reached. The sentences above "
-        "use expectiles. This page takes the losses as they were, whatever the model type.",
-    )
+    st.caption("Each holding keeps its losses of the last window, but they may fall on any days.")
+    with st.expander("Evidence and exact figures"):
+        show.points(words.volatility_points(found))
+        accuracy = {"Accuracy at any volatility": found.margins.risks["quality"]}
+        numbers = ",.2f" if in_money else ".2%"
+        show.table(
+            Table("The bounds", risks.data.assign(**accuracy), numbers=numbers),
+            "The ends at this volatility are inequalities, which need not be reached. This page "
+            "takes the losses as they were, whatever the model type.",
+        )
 
 
 def draw_search(n_margins: int, most_cells: int, grids: bool = False) -> Search:
@@ -68,68 +70,59 @@ def draw_search(n_margins: int, most_cells: int, grids: bool = False) -> Search:
     return search
 
 
-def draw_measure(specs: list[bounds.MarginSpec]) -> str:
-    measure = sidebar.measure()
-    if reason := comparisons.no_mean_note(specs):
-        show.notes([reason], st.warning)
-        return "var"
-    return measure
-
-
-def draw_sd(place: DeltaGenerator, feasible: comparisons.KnownRanges) -> float | None:
-    usual = "Unknown" if feasible.usual_sd is None else f"{feasible.usual_sd:.4g}, as an example"
-    typed = SD.draw(
-        place.number_input, "Standard deviation of the sum", format="%g", placeholder=usual
-    )
+def draw_known(
+    place: DeltaGenerator,
+    setting: url_state.Setting[float | None],
+    label: str,
+    usual: float | None,
+    check: Callable[[float], float],
+    hint: str | None = None,
+) -> float | None:
+    """What is known about the sum: a typed number that passes `check`, or else the `usual` one."""
+    example = "Unknown" if usual is None else f"{usual:.4g}, as an example"
+    typed = setting.draw(place.number_input, label, format="%g", placeholder=example, help=hint)
     with explained():
-        return feasible.usual_sd if typed is None else moments.check_sd(typed, feasible.sd)
+        return usual if typed is None else check(typed)
     return None
 
 
-def draw_knowledge(
-    place: DeltaGenerator, feasible: comparisons.KnownRanges, measure: str
-) -> tuple[float | None, float | None]:
-    """The sum's standard deviation and its scale given the factor, each with a possible default."""
-    sd, scale = draw_sd(place, feasible), None
-    if feasible.usual_scale is not None and measure == "expectile":
-        hint = "Given the factor W, the sum's variance is this squared, times W."
-        usual = f"{feasible.usual_scale:.4g}, as an example"
-        typed = FACTOR_SCALE.draw(
-            place.number_input,
-            "Its scale given the factor",
-            format="%g",
-            placeholder=usual,
-            help=hint,
-        )
-        with explained():
-            scale = (
-                feasible.usual_scale if typed is None else factor.check_scale(typed, feasible.scale)
-            )
-    return sd, scale
+def draw_sd(place: DeltaGenerator, known: comparisons.KnownRanges) -> float | None:
+    check = partial(moments.check_sd, feasible=known.sd)
+    return draw_known(place, SD, "Standard deviation of the sum", known.usual_sd, check)
+
+
+def draw_scale(place: DeltaGenerator, known: comparisons.KnownRanges) -> float | None:
+    label, check = "Its scale given the factor", partial(factor.check_scale, feasible=known.scale)
+    hint = "Given the factor W, the sum's variance is this squared, times W."
+    return draw_known(place, FACTOR_SCALE, label, known.usual_scale, check, hint)
 
 
 def knowledge(specs: list[bounds.MarginSpec]) -> None:
-    alpha, measure, known = sidebar.level(), draw_measure(specs), st.sidebar.container()
-    search, sd, scale, quotients = draw_search(len(specs), 250_000, grids=True), None, None, None
-    with show.progress("Working out the bounds") as progress:
-        if not comparisons.no_mean_note(specs):
-            feasible = cached(comparisons.known_ranges, specs, search, progress=progress)
-            sd, scale = draw_knowledge(known, feasible, measure)
-            quotients = cached(comparisons.dq_ranges, specs, alpha, search)
-        ranges = cached(
-            comparisons.nested_ranges, specs, alpha, measure, search, sd, scale, progress=progress
-        )
+    alpha, measure, place = sidebar.level(), sidebar.measure(), st.sidebar.container()
+    search, sd, scale = draw_search(len(specs), 250_000, grids=True), None, None
+    if no_mean := comparisons.no_mean_note(specs):
+        show.notes([no_mean], st.warning)
+        measure = "var"
+    else:
+        known = show.computed(TASK, comparisons.known_ranges, specs, search)
+        sd = draw_sd(place, known)
+        if known.usual_scale is not None and measure == "expectile":
+            scale = draw_scale(place, known)
+    ranges = show.computed(
+        TASK, comparisons.nested_ranges, specs, alpha, measure, search, sd, scale
+    )
     show.lead(
         f"From the margins alone, the sum's risk can be anywhere from {ranges['best'].iloc[0]:.4g} "
         f"to {ranges['worst'].iloc[0]:.4g}."
     )
-    chart = charts.knowledge_chart(ranges, measure)
-    show.chart(chart)
-    show.table(Table("The bounds", chart.data, numbers=".5g"), ACCURACY)
-    if quotients is not None:
-        chart = charts.dq_range_chart(quotients)
-        show.chart(chart)
-        show.table(Table("The range of DQ", chart.data, numbers=".4g"))
+    drawn = [charts.knowledge_chart(ranges, measure)]
+    if not no_mean:
+        drawn.append(charts.dq_range_chart(cached(comparisons.dq_ranges, specs, alpha, search)))
+    show.charts(drawn)
+    with st.expander("Exact figures, and how far to trust them"):
+        for title, chart in zip(("The bounds", "The range of DQ"), drawn, strict=False):
+            show.table(Table(title, chart.data, numbers=".5g"))
+        st.caption(ACCURACY)
 
 
 def against_sd(specs: list[bounds.MarginSpec]) -> None:
@@ -137,13 +130,13 @@ def against_sd(specs: list[bounds.MarginSpec]) -> None:
     search, drawn = draw_search(len(specs), 80_000), []
     if comparisons.no_mean_note(specs):
         raise InputError("A margin has no finite mean, so the sum has no moment bound. Lighten it.")
-    with show.progress("Working out the bounds") as progress:
-        curve = cached(comparisons.sd_curve, specs, alpha, measure, search, progress=progress)
-        if (sd := draw_sd(known, cached(comparisons.known_ranges, specs, search))) is not None:
-            found = cached(
-                comparisons.rearranged_sum, specs, sd, alpha, measure, search, progress=progress
-            )
-            drawn = [] if found is None else [charts.rearranged_sum_chart(found, sd, measure)]
+    curve = show.computed(TASK, comparisons.sd_curve, specs, alpha, measure, search)
+    sd = draw_sd(known, cached(comparisons.known_ranges, specs, search))
+    arguments = alpha, measure, search
+    if sd is not None and (
+        found := show.computed(TASK, comparisons.rearranged_sum, specs, sd, *arguments)
+    ):
+        drawn.append(charts.rearranged_sum_chart(found, sd, measure))
     show.lead(words.variance_sentence(curve))
     show.chart(charts.sd_chart(curve, measure, comparisons.widest_two_points(specs, alpha)))
     if not drawn:
@@ -164,10 +157,7 @@ def against_size(specs: list[bounds.MarginSpec]) -> None:
     show.notes([comparisons.no_mean_note([spec])], st.warning)
     if relative and not (relative := comparisons.has_worst_es(spec)):
         st.caption("These risks have no finite, positive worst ES, so the spread is per risk.")
-    with show.progress("Working out the bounds") as progress:
-        curve = cached(
-            comparisons.spread_curve, spec, search, sizes, progress=progress, relative=relative
-        )
+    curve = show.computed(TASK, comparisons.spread_curve, spec, search, sizes, relative=relative)
     show.lead(words.spread_sentence(curve))
     show.chart(charts.spread_chart(curve, relative))
 

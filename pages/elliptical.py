@@ -45,16 +45,17 @@ def against() -> None:
         hint = "How the assets move together. In AR(1), correlation fades along the list."
         name = STRUCTURE.draw(st.selectbox, "Dispersion", help=hint)
         if name == "typed":
-            structure, typed = (
-                None,
-                MATRIX.draw(st.text_area, "Matrix, a row per line", help="Up to 100 × 100."),
-            )
+            structure = None
+            typed = MATRIX.draw(st.text_area, "Matrix, a row per line", help="Up to 100 × 100.")
         else:
-            n_assets = N_ASSETS.draw(
-                st.number_input, "Number of assets", step=1, help="Up to 1,000."
-            )
-            structure = name, n_assets, CORRELATION.draw(st.slider, "Correlation", step=0.01)
+            size = N_ASSETS.draw(st.number_input, "Number of assets", step=1, help="Up to 1,000.")
+            structure = name, size, CORRELATION.draw(st.slider, "Correlation", step=0.01)
     comparable = draw_comparable()
+
+    def plot(axis: str, k: float, mark: float | None) -> None:
+        curve = cached(curves.elliptical_curve, axis, k, alpha, df, comparable, structure)
+        show.charts(charts.elliptical_charts(curve, mark))
+
     if structure is None:
         k = models.pooling_gain(dispersions.parse_matrix(typed, 10_000))
     else:
@@ -62,10 +63,7 @@ def against() -> None:
             k = dispersions.structured_k(*structure)
         except InputError as error:
             st.error(show.plain(f"{error} These are the correlations that are possible."))
-            curve = cached(
-                curves.elliptical_curve, "correlation", 1, alpha, df, comparable, structure
-            )
-            show.charts(charts.elliptical_charts(curve, None))
+            plot("correlation", 1, None)
             return
     summarise(k, alpha, df, comparable)
     marks = {"alpha": alpha, "df": df} | (
@@ -74,8 +72,7 @@ def against() -> None:
     if AGAINST.get() not in marks:
         AGAINST.reset()
     axis = AGAINST.draw(st.segmented_control, "Plot against", options=list(marks))
-    curve = cached(curves.elliptical_curve, axis, k, alpha, df, comparable, structure)
-    show.charts(charts.elliptical_charts(curve, marks[axis]))
+    plot(axis, k, marks[axis])
 
 
 def two_assets() -> None:
@@ -98,9 +95,8 @@ def two_assets() -> None:
 def fit() -> None:
     case = sidebar.case(model=False)
     losses, weights = case.largest_holdings(), case.weights[case.weights != 0]
-    with show.progress("Fitting") as progress:
-        normal_fit = cached(models.fit_normal, losses)
-        fits = {"normal": normal_fit, "t": cached(models.fit_t, losses, progress=progress)}
+    normal_fit = cached(models.fit_normal, losses)
+    fits = {"normal": normal_fit, "t": show.computed("Fitting", models.fit_t, losses)}
     table = fitting.compare_fits(losses, fits, case.study.alpha, weights)
     observed, normal, heavy = table["dq_expectile"]
     show.lead(
@@ -112,9 +108,9 @@ def fit() -> None:
     frame = table.rename(columns=INDEX_LABELS).rename_axis("Fit")
     show.table(
         Table("Observed and fitted", frame),
-        "Both are fitted by maximum likelihood to the last window, whatever the model type on "
-        "other pages. The joint t fit takes one ν and one dispersion from all the stocks together. "
-        "It is not the Student t model type, which fits ν to the portfolio's own loss.",
+        "Both are fitted by maximum likelihood to the last window, whatever the model type.",
+        details="The joint t fit takes one ν and one dispersion from all the stocks together. It "
+        "is not the Student t model type, which fits ν to the portfolio's own loss.",
     )
 
 

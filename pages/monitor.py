@@ -178,8 +178,7 @@ def two_dates(case: dq.Case) -> None:
     if start == end:
         st.info("Both dates give the same window. Choose two dates, or start the history earlier.")
         return
-    with show.progress("Comparing") as progress:
-        change = cached(explain_change, case, start, end, progress=progress)
+    change = show.computed("Comparing", explain_change, case, start, end)
     show.lead(verdict_sentence(change))
     st.markdown(show.plain(cause_sentence(change, f"on {row_name(start)}")))
     show_change(change, case)

@@ -21,14 +21,10 @@ from dq_core.presentation.formatted import Table
 
 N_ASSETS = url_state.number("assets", 10, 2, 1000)
 N_LOANS, PROBABILITY = url_state.number("loans", 2, 2, 100_000), url_state.number("p", 0.1)
-SMALL_ALPHA, SMALL_ASSETS = (
-    url_state.number("small_alpha", 0.02),
-    url_state.number("small_assets", 5, 2, 20),
-)
-SAMPLE_SIZE, SEED = (
-    url_state.number("observations", 49, 5, 1000),
-    url_state.number("sample_seed", 0, 0, 10**9),
-)
+SMALL_ALPHA = url_state.number("small_alpha", 0.02)
+SMALL_ASSETS = url_state.number("small_assets", 5, 2, 20)
+SAMPLE_SIZE = url_state.number("observations", 49, 5, 1000)
+SEED = url_state.number("sample_seed", 0, 0, 10**9)
 REPEATS = url_state.number("samples", 500, 10, 1000)
 CORRELATION = url_state.number("common_r", 0.3, 0, 1)
 EXTREME_ASSETS = url_state.number("extreme_assets", 4, 2, 12)
@@ -64,13 +60,14 @@ def shocks() -> None:
         table = cached(every_index, n_assets, df, alpha)
     show.lead(words.shock_sentence(row, df, measure))
     show.charts(charts.shock_charts(curve, measure, alpha))
-    show.table(
-        Table(f"Every index at α = {alpha:g}", table, numbers=".4g"),
-        "Lower is better, except for the benefit, which is the capital that pooling saves "
-        "with one unit in each asset. A dash marks what does not exist or is too small to compare.",
-        height=392,
-    )
-    show.chart(charts.shock_ratio_chart(curve, measure, alpha))
+    with st.expander("Every index, and the common shock against independence"):
+        show.table(
+            Table(f"Every index at α = {alpha:g}", table, numbers=".4g"),
+            "Lower is better, except for the benefit: the capital that pooling saves with one unit "
+            "in each asset. A dash marks what does not exist or is too small to compare.",
+            height=392,
+        )
+        show.chart(charts.shock_ratio_chart(curve, measure, alpha))
 
 
 def defaults() -> None:
@@ -85,8 +82,7 @@ def defaults() -> None:
         for name, measure in MEASURES.items()
     )
     show.lead(f"For {n_loans:,} independent loans at α = {alpha:g}, DQ is {values}.")
-    with show.progress("Summing") as progress:
-        curve = cached(curves.bernoulli_curve, n_loans, probability, progress=progress)
+    curve = show.computed("Summing", curves.bernoulli_curve, n_loans, probability)
     show.chart(charts.bernoulli_chart(curve, probability))
 
 
@@ -99,16 +95,10 @@ def short_samples() -> None:
         asked = REPEATS.draw(st.number_input, "Samples", step=100, help=hint)
         seed = SEED.draw(st.number_input, "Seed", step=1)
     repeats = affordable_repeats(asked, n_assets, size)
-    with show.progress("Simulating") as progress:
-        found = cached(
-            models.small_sample_experiment,
-            n_assets,
-            alpha,
-            size,
-            n_repeats=repeats,
-            seed=seed,
-            progress=progress,
-        )
+    experiment = models.small_sample_experiment
+    found = show.computed(
+        "Simulating", experiment, n_assets, alpha, size, n_repeats=repeats, seed=seed
+    )
     row = found.xs(0.8, level="correlation")
     show.lead(
         f"At correlation 0.8, {size} observations give DQ on expectiles as "
@@ -182,12 +172,9 @@ def show_limit(
 
 def show_weights(best: "pd.Series[float] | None") -> None:
     if best is not None:
-        frame = best.rename(
-            index=lambda name: name + 1 if isinstance(name, int) else name
-        ).to_frame("Weight")
-        show.table(
-            Table("The weights that minimise the limit", frame.rename_axis("Asset"), numbers=".1%")
-        )
+        named = best.rename(index=lambda name: name + 1 if isinstance(name, int) else name)
+        frame = named.to_frame("Weight").rename_axis("Asset")
+        show.table(Table("The weights that minimise the limit", frame, numbers=".1%"))
 
 
 def my_tails() -> None:
@@ -227,6 +214,8 @@ def tail_model(kind: str) -> None:
         )
         typed = SPECTRAL.draw(st.sidebar.text_area, "Directions and masses", help=hint)
         rows = parse_matrix(typed, 10_000)
+        if rows.shape[1] < 3:
+            raise dq.InputError("A direction needs two or more shares and a mass, like 1, 0, 0.4.")
         model = models.TailModel(df, pd.DataFrame(rows[:, :-1]), rows[:, -1])
     drawn, finite = [], n_assets or loadings
     with show.progress("Integrating") as progress:

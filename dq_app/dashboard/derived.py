@@ -65,9 +65,6 @@ def set_values(by_name: Mapping[str, Any]) -> None:
 def draw(name: str) -> None:
     """The control that suits the type of the setting called `name`."""
     setting, linked = SETTINGS[name], LINKED[name]
-    label = setting.label or setting.what.removeprefix("The ")
-    unit = f"% {setting.unit}".strip() if setting.is_share else setting.unit
-    label = ", ".join(filter(None, [label[0].upper() + label[1:], unit]))
     options: dict[str, Any] = {"help": setting.help or None}
     if setting.kind in (int, float):
         options |= {"step": setting.kind(setting.step or 1), "placeholder": setting.if_empty}
@@ -76,4 +73,4 @@ def draw(name: str) -> None:
         options["help"] = f"{setting.help} If empty: {setting.if_empty.lower()}.".strip()
     widgets: dict[type, Any] = {str: st.text_input, bool: st.toggle, date: st.date_input}
     widget = st.selectbox if setting.choices else widgets.get(setting.kind, st.number_input)
-    linked.draw(widget, label, **options)
+    linked.draw(widget, setting.title, **options)

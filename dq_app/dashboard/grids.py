@@ -8,8 +8,8 @@ import streamlit as st
 
 from dq_core.presentation.formatted import Table
 
-# pandas' Styler formats every cell on the server, and refuses more than 262,144 of them.
-_MOST_STYLED_CELLS = 10_000
+# pandas' Styler formats every cell on the server, which is slow for a row per asset of hundreds.
+_MOST_STYLED_CELLS = 1_500
 
 
 def for_grid(shown: Table) -> tuple[Any, dict[str, Any]]:

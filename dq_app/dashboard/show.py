@@ -5,17 +5,19 @@ import string
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, ParamSpec, TypeVar
 
 import pandas as pd
 import streamlit as st
 
 from dq_app.dashboard import grids, mirrors, url_state
+from dq_app.dashboard.cache import cached
 from dq_core.charts.base import PLOTLY_CONFIG, Chart
 from dq_core.presentation.csv_text import to_csv
 from dq_core.presentation.formatted import Table
 from dq_core.progress import Progress
 
+P = ParamSpec("P")
 T = TypeVar("T")
 
 # Streamlit turns these into links, icons and arrows even when they are escaped.
@@ -137,6 +139,13 @@ def progress(task: str) -> Iterator[Progress]:
             yield report
     finally:
         place.empty()
+
+
+def computed(task: str, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
+    """The `cached` result of a `function` that takes `progress`, with a bar for this `task`."""
+    with progress(task) as report:
+        kwargs["progress"] = report
+        return cached(function, *args, **kwargs)
 
 
 def _heading(title: str, data: pd.DataFrame, details: str = "") -> None:

@@ -213,7 +213,7 @@ def _symbols(pen: Pen, pens: Sequence[Pen]) -> Part:
     if sum(each.dash == pen.dash for each in pens) == 1:
         return {}
     number = list(dict.fromkeys(each.colour for each in pens)).index(pen.colour)
-    marker = {"symbol": SYMBOLS[number % len(SYMBOLS)], "size": 8, "maxdisplayed": 9}
+    marker = {"symbol": list(SYMBOLS)[number % len(SYMBOLS)], "size": 8, "maxdisplayed": 9}
     return {"mode": "lines+markers", "marker": marker, "cliponaxis": False}
 
 

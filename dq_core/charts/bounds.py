@@ -33,9 +33,7 @@ def dq_range_chart(quotients: pd.DataFrame, wider: pd.DataFrame | None = None) -
 
 def knowledge_chart(ranges: pd.DataFrame, measure: str) -> Chart:
     """The `ranges` of `measure` from `nested_ranges`."""
-    reading = "The bar runs from the best dependence to the worst."
-    if len(ranges) > 1:
-        reading = "Each bar lies within the top one. Shorter means more valuable knowledge."
+    reading = "From the best dependence to the worst. The shorter, the more the knowledge is worth."
     x, measures = Axis(f"{MEASURES[measure].noun} of the sum"), [measure] * len(ranges)
     return _range_chart("What knowing more is worth", reading, ranges, measures, x, "Known")
 
@@ -50,33 +48,21 @@ def _range_chart(
     wider: pd.DataFrame | None = None,
 ) -> Chart:
     """A bar from `best` to `worst` per row, in its measure's colour, with what was seen on it."""
-    names = base.points(ranges.index.str.replace(" and ", "\nand "))
-    names = [name.replace("\n", "<br>") for name in names]
+    names = [base.safe(name).replace(" and ", "<br>and ") for name in ranges.index]
     colours = [pen(f"dq_{measure}").colour for measure in measures]
-    traces: list[base.Part] = [
-        {
-            "type": "bar",
-            "orientation": "h",
-            "name": "Best to worst" if wider is None else "At this volatility",
-            "y": names,
-            "base": ranges["best"].to_numpy(float),
-            "x": (ranges["worst"] - ranges["best"]).to_numpy(float),
-            "customdata": ranges[["best", "worst"]].to_numpy(float),
-            "hovertemplate": "%{customdata[0]:.4g} to %{customdata[1]:.4g}<extra></extra>",
-            "marker": {
-                "color": [faint(each, 0.5) for each in colours],
-                "line": {"color": colours, "width": 1.5},
-            },
-            "width": 0.55,
-            "showlegend": wider is not None,
-        }
-    ]
+
+    def bars(table: pd.DataFrame, name: str, width: float, look: base.Part) -> base.Part:
+        ends = table[["best", "worst"]].to_numpy(float)
+        span = {"y": names, "base": ends[:, 0], "x": ends[:, 1] - ends[:, 0], "customdata": ends}
+        hover = {"hovertemplate": "%{customdata[0]:.4g} to %{customdata[1]:.4g}<extra></extra>"}
+        trace = {"type": "bar", "orientation": "h", "name": name, "width": width, "marker": look}
+        return trace | span | hover | {"showlegend": wider is not None}
+
+    look = {"color": [faint(c, 0.5) for c in colours], "line": {"color": colours, "width": 1.5}}
+    traces = [bars(ranges, "Best to worst" if wider is None else "At this volatility", 0.55, look)]
     if wider is not None:
-        ends = wider[["best", "worst"]].to_numpy(float)
-        span = {"base": ends[:, 0], "x": ends[:, 1] - ends[:, 0], "customdata": ends}
-        look = {"name": "At any volatility", "marker": {"color": faint(GREY, 0.6)}, "width": 0.16}
-        traces.insert(0, traces[0] | span | look)
-        ranges = ranges.assign(any_best=ends[:, 0], any_worst=ends[:, 1])
+        traces.insert(0, bars(wider, "At any volatility", 0.16, {"color": faint(GREY, 0.6)}))
+        ranges = ranges.join(wider[["best", "worst"]].astype(float).add_prefix("any_"))
     for column, symbol in (("observed", "diamond"), ("attained", "circle")):
         if column in ranges and ranges[column].notna().any():
             found = base.markers(
@@ -89,7 +75,7 @@ def _range_chart(
         "yaxis": {"autorange": "reversed"},
         "showlegend": len(traces) > 1,
     }
-    drawn = base.figure(traces, x, Axis(y, "category"), 130 + 55 * len(ranges), **layout)
+    drawn = base.figure(traces, x, Axis(y, "names"), 130 + 55 * len(ranges), **layout)
     data = ranges.dropna(axis=1, how="all").rename(columns=RANGE_LABELS | _WIDER).rename_axis(y)
     return Chart(title, reading, drawn, data)
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from dq_core.analysis.crises import CRISES as CRISES
-from dq_core.analysis.standing import GRADES, LOWEST_GRADE, grade_limits
+from dq_core.analysis.standing import grade_bands
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, Part, line_chart
 from dq_core.charts.lines import thinned
@@ -76,19 +76,19 @@ def trend_chart(
         )
         chart.figure.update_layout(showlegend=True, margin={"t": 30})
         chart = replace(chart, data=chart.data.assign(Before=before))
-    edges, layout = [0, *grade_limits(alpha).tolist(), 1], chart.figure.layout
+    scale, layout = grade_bands(alpha), chart.figure.layout
     across = base.rule(0) | {"xref": "paper", "yref": "y", "x1": 1}
     beside = {"yref": "y", "xanchor": "left", "xshift": 4, "font": {"size": 11}}
     grades = [
-        base.note(name.split()[0], 1, (low + high) / 2) | beside
-        for name, low, high in zip([*GRADES, LOWEST_GRADE], edges, edges[1:], strict=False)
+        base.note(name, 1, (low + high) / 2) | beside
+        for name, low, high in scale
         if high - low > 0.06  # or the names would overlap
     ]
     last = rolling["dq_expectile"].tail(1)
     today = base.markers(last.index, last, "Today", pen("dq_expectile").colour, size=9)
     chart.figure.add_trace(today | {"showlegend": False, "hoverinfo": "skip", "cliponaxis": False})
     chart.figure.update_layout(
-        shapes=[*layout.shapes, *(across | {"y0": y, "y1": y} for y in edges[1:-1])],
+        shapes=[*layout.shapes, *(across | {"y0": y, "y1": y} for _, y, _ in scale[1:])],
         margin={"r": 68, "b": 56},
         yaxis={"showgrid": False, "tickvals": [0, 0.25, 0.5, 0.75, 1]},
     )

@@ -1,5 +1,7 @@
 """Charts of DQ under probability models."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
@@ -7,7 +9,7 @@ from dq_core.charts import base
 from dq_core.charts.base import Axis, Chart, Part, line_chart
 from dq_core.charts.indices import DQ, INDEX, LEVEL, index_lines, loss_axis
 from dq_core.charts.style import BLUE, GREY, RED, VIOLET, Pen, pen
-from dq_core.measures.registry import DQ_LABELS, MODELS
+from dq_core.measures.registry import DQ_LABELS, MEASURES, MODELS
 from dq_core.models.fitting import FIT_LABELS
 from dq_core.models.shocks import SHOCK_MODELS
 
@@ -21,9 +23,7 @@ _AXES = {
     "n_assets": _ASSETS,
     "weight": _WEIGHT,
 }
-_SHOCKS = {
-    name: (label, pen("t" if name == "common" else name)) for name, label in SHOCK_MODELS.items()
-}
+_SHOCKS = {name: (label, pen(name)) for name, label in SHOCK_MODELS.items()}
 _LIMIT = ("Limit as α → 0", Pen(GREY, "dot"))
 
 
@@ -38,24 +38,13 @@ def elliptical_charts(
     }
     readings = {
         "normal": "DQ tends to 0 as α does, unless the assets move as one.",
-        "t": "DQ never falls below its limit, while DR is the same as for the normal.",
+        "t": "DQ never falls below its limit.",
     }
-    layout: Part = {
-        "shapes": [] if mark is None else [base.rule(mark)],
-        "yaxis": {"range": [0, 1.03]},
-    }
-    x = _AXES[str(curve.index.name)]
+    x, marks = _AXES[str(curve.index.name)], [] if mark is None else [base.rule(mark)]
     pointer = "" if mark is None else f" The upright line is {marked}."
+    draw = partial(line_chart, lines=lines, x=x, y=INDEX, shapes=marks, yaxis={"range": [0, 1.03]})
     return [
-        line_chart(
-            f"{MODELS[model]} model",
-            reading + pointer,
-            pd.DataFrame(curve[model]),
-            lines,
-            x,
-            INDEX,
-            **layout,
-        )
+        draw(f"{MODELS[model]} model", reading + pointer, pd.DataFrame(curve[model]))
         for model, reading in readings.items()
     ]
 
@@ -76,29 +65,18 @@ def tail_fit_chart(table: pd.DataFrame, in_money: bool = False) -> Chart:
 
 def shock_charts(curve: pd.DataFrame, measure: str, alpha: float) -> list[Chart]:
     """DQ and DR on `measure` along the `curve` from `shock_curve`, with a line at `alpha`."""
-    label, layout = DQ_LABELS[f"dq_{measure}"], {"shapes": [base.rule(alpha)]}
-    by_index = curve.swaplevel(axis=1)
-    quotients = pd.DataFrame(by_index["dq"])
-    lines = _SHOCKS | {"common": (SHOCK_MODELS["common"], Pen(RED, "dash"))}
+    label, by_index = MEASURES[measure].label, curve.swaplevel(axis=1)
+    quotients, ratios = pd.DataFrame(by_index["dq"]), pd.DataFrame(by_index["dr"])
+    draw = partial(line_chart, lines=_SHOCKS, x=_LOG_LEVEL, shapes=[base.rule(alpha)])
+    dq, dr = (
+        Axis("DQ (log scale, cut at 10⁻¹²)", "log"),
+        Axis("DR (lower is better)", from_zero=True),
+    )
+    cut = quotients.clip(lower=1e-12)
+    blind = "DR gives the common shock exactly the score of independent normal losses."
     return [
-        line_chart(
-            f"{label} against α",
-            _highest_reading(quotients),
-            quotients.clip(lower=1e-12),
-            _SHOCKS,
-            _LOG_LEVEL,
-            Axis("DQ (log scale, cut at 10⁻¹²)", "log"),
-            **layout,
-        ),
-        line_chart(
-            f"{label.replace('DQ', 'DR')} against α",
-            "DR gives the common shock exactly the score of independent normal losses.",
-            pd.DataFrame(by_index["dr"]),
-            lines,
-            _LOG_LEVEL,
-            Axis("DR (lower is better)", from_zero=True),
-            **layout,
-        ),
+        draw(f"DQ on {label} against α", _highest_reading(quotients), cut, y=dq),
+        draw(f"DR on {label} against α", blind, ratios, y=dr),
     ]
 
 
@@ -192,10 +170,7 @@ def _large_reading(curve: pd.DataFrame) -> str:
         return "With tails this heavy, adding independent assets leaves DQ where it is."
     if last > first:
         return "With tails this heavy, every independent asset that is added raises DQ."
-    return (
-        f"Independent t assets take DQ towards 0: from {first:.2g} for two to "
-        f"{last:.2g} for {curve.index[-1]:,}. Any positive correlation leaves a floor."
-    )
+    return "Independent t assets take DQ towards 0. Any positive correlation leaves a floor."
 
 
 def extreme_chart(scenarios: pd.DataFrame, title: str, reading: str) -> Chart:
@@ -217,11 +192,9 @@ def extreme_chart(scenarios: pd.DataFrame, title: str, reading: str) -> Chart:
 
 def convergence_chart(curve: pd.DataFrame, limit: float) -> Chart:
     """The `curve` from `convergence_curve` or `mixed_tail_curve`, beside its `limit`."""
-    lines, deepest = index_lines(list(DQ_LABELS)) | {"limit": _LIMIT}, curve.iloc[0]
-    ends = dict.fromkeys(f"{each:.3g}" for each in (deepest.min(), deepest.max()))
-    reading = (
-        f"Further left is deeper in the tail. At α = {curve.index[0]:.0e}, DQ is "
-        f"{' to '.join(ends)}, against a limit of {limit:.3g}."
+    lines, reading = (
+        index_lines(list(DQ_LABELS)) | {"limit": _LIMIT},
+        "Further left is deeper in the tail.",
     )
     x = _LOG_LEVEL if curve.index[0] >= 1e-6 else Axis(_LOG_LEVEL.title, "log", step=2)
     return line_chart("DQ and its limit", reading, curve.assign(limit=limit), lines, x, DQ)

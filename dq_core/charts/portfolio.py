@@ -5,13 +5,15 @@ from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
+from scipy.optimize import isotonic_regression
 
 from dq_core.analysis.comparison import LOWER_IS_BETTER, sweep_gaps
 from dq_core.charts import base
 from dq_core.charts.base import DATE, Axis, Chart, line_chart
 from dq_core.charts.drivers import MOST_SHOWN
-from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, Pen, faint, pen
+from dq_core.charts.style import BLUE, GREY, HATCHES, PINK, RED, SEQUENCE, SYMBOLS, Pen, faint, pen
 from dq_core.portfolio import statistics
 from dq_core.portfolio.backtest import HINDSIGHT, Backtest
 from dq_core.portfolio.frontier import Frontier
@@ -22,6 +24,8 @@ from dq_core.presentation.wording import rounded
 
 _Lines = Mapping[str, tuple[str, Pen]]
 _WEIGHT = Axis("Weight", numbers=".0%")
+# In pixels: a line of text, and what the legend and the dates take of a chart's height.
+_LINE_HEIGHT, _AROUND_CURVES = 14, 100
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
@@ -240,7 +244,26 @@ def _wealth_curves(
     for trace in chart.figure.data:  # a benchmark runs through the dates that it has
         is_known = pd.notna(trace.y)
         trace.x, trace.y = trace.x[is_known], trace.y[is_known]
+    chart.figure.update_layout(annotations=_final_values(chart, log), margin={"r": 58})
     return chart
+
+
+def _final_values(chart: Chart, log: bool) -> list[base.Part]:
+    """Each curve's symbol and last value beside its end, moved apart where they would overlap."""
+    traces, positive = (
+        sorted(chart.figure.data, key=lambda each: each.y[-1]),
+        chart.data[chart.data > 0],
+    )
+    ends = [positive.min().min(), positive.max().max(), *(each.y[-1] for each in traces)]
+    low, high, *heights = np.log10(np.maximum(ends, ends[0])) if log else ends
+    pixels = chart.figure.layout.height - _AROUND_CURVES
+    steps = np.arange(len(traces)) * (high - low) * _LINE_HEIGHT / pixels
+    spread = isotonic_regression(heights - steps).x + steps
+    beside = {"yref": "y", "xanchor": "left", "xshift": 6, "font": {"size": 12}}
+    return [
+        base.note(f"{SYMBOLS.get(each.marker.symbol, '– –')} {each.y[-1]:,.2f}", 1, y) | beside
+        for each, y in zip(traces, spread.tolist(), strict=True)
+    ]
 
 
 def _gaps_reading(result: Backtest) -> str:

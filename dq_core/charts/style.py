@@ -12,7 +12,8 @@ RED, SKY, VIOLET, GREY = "#D55E00", "#56B4E9", "#8E6FD0", "#8A8F98"
 # For things that have no colour of their own, such as stocks and portfolios.
 SEQUENCE = (BLUE, RED, SKY, VIOLET, GREEN, ORANGE, PINK, "#B5A300", "#8C6D46", GREY)
 # What tells the lines of one chart apart without colour, and likewise its bars and areas.
-SYMBOLS = ("circle", "square", "diamond", "triangle-up", "x", "star", "triangle-down", "cross")
+SYMBOLS = {"circle": "●", "square": "■", "diamond": "◆", "triangle-up": "▲", "x": "✖", "star": "★"}
+SYMBOLS |= {"triangle-down": "▼", "cross": "✚"}
 HATCHES = ("", "/", ".", "x", "\\", "-", "+", "|")
 
 
@@ -44,6 +45,7 @@ _PENS = {
     "normal": Pen(GREY),
     "t": Pen(RED),
     "independent": Pen(SKY),
+    "common": Pen(RED, "dash"),  # its DR lies on the normal model's
 }
 
 

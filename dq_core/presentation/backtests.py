@@ -126,7 +126,7 @@ def verdict(result: Backtest, found: pd.DataFrame | None, statistic: str) -> str
     clear = zip(_clear(found, statistic), words, strict=True)
     parts = [f"{_few(result, names)} clearly {how}" for names, how in clear if names]
     if not parts:
-        return f"The gaps in {noun} could be chance."
+        return f"The strategies' gaps in {noun} could be chance."
     return f"{', and '.join(parts)} than {_rival(result)}."
 
 

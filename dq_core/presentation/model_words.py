@@ -39,19 +39,15 @@ def bound_sentence(bound: float, is_drawn: bool) -> str:
 def limit_sentence(tail_index: float, limit: float) -> str:
     """The `limit` of DQ, which only VaR has when the `tail_index` leaves no mean."""
     subject = "DQ" if tail_index > 1 else "DQ on VaR"
-    return (
-        f"Far in the tail, with a tail index of {tail_index:.3g}, {subject} tends to {limit:.3g}."
-    )
+    index = f"a tail index of {tail_index:.3g} (lower is heavier)"
+    return f"Far in the tail, with {index}, {subject} tends to {limit:.3g}."
 
 
 def best_limit_sentence(limit: float, best: float) -> str:
     """How the `best` weights' limit compares with the present `limit`."""
-    gain = (
-        f"The best long-only weights lower that to {best:.3g}."
-        if float(f"{best:.3g}") < float(f"{limit:.3g}")
-        else "No long-only weights do noticeably better."
-    )
-    return f"{gain} A lower tail index means heavier tails."
+    if float(f"{best:.3g}") < float(f"{limit:.3g}"):
+        return f"The best long-only weights lower that to {best:.3g}."
+    return "No long-only weights do noticeably better."
 
 
 def mixed_tail_sentence(n_assets: int, first_df: float, df: float, limit: float) -> str:
@@ -65,44 +61,28 @@ def mixed_tail_sentence(n_assets: int, first_df: float, df: float, limit: float)
     )
 
 
-def volatility_sentences(found: VolatilityRanges, in_money: bool) -> tuple[str, str]:
-    """The lead and its caption for what was `found`, as amounts if `in_money`."""
-
-    def loss(value: object) -> str:
-        return f"{value:,.2f}" if in_money else f"{value:.2%}"
-
-    noun, label = MEASURES["expectile"].noun, DQ_LABELS["dq_expectile"]
-    risk, dq = found.risks.loc[noun], found.quotients.loc[label]
-    wide_risk, wide_dq = found.margins.risks.loc[noun], found.margins.quotients.loc[label]
-    lead = (
-        f"At its observed volatility of {loss(found.volatility)}, this portfolio could need from "
-        f"{loss(risk['best'])} to {loss(risk['worst'])} of capital, and have a DQ from "
-        f"{dq['best']:.2f} to {dq['worst']:.2f}. It needs {loss(risk['observed'])}, and its DQ is "
-        f"{dq['observed']:.2f}."
-    )
-    alone = (
-        f"Without the volatility, the ranges are {loss(wide_risk['best'])} to "
-        f"{loss(wide_risk['worst'])} and {wide_dq['best']:.2f} to {wide_dq['worst']:.2f}."
-    )
-    is_wide = dq["worst"] - dq["best"] > 0.8 * (wide_dq["worst"] - wide_dq["best"]) > 0
-    verdict = "So volatility says little about DQ here." if is_wide else ""
-    proof = f"One reordering of the same losses, no more volatile, has a DQ of {found.reached:.2f}."
-    normal, heavy = found.elliptical
-    assumed = (
-        f"Assuming a model narrows it: these volatilities give {normal:.2f} with normal tails, and "
-        f"{heavy:.2f} with a common shock as heavy as a t with ν = 3."
-    )
-    return lead, " ".join(filter(None, [alone, verdict, proof, assumed]))
-
-
-def saving_sentence(saving: float, at_stake: float) -> str:
-    """The share of capital that pooling is `saving`, and the part of that which is `at_stake`."""
-    if saving < 0.005:
-        return "Pooling saves no capital to speak of, so there is none to lose."
+def volatility_sentence(found: VolatilityRanges, in_money: bool) -> str:
+    """How far DQ could move at the volatility that was `found`, an amount if `in_money`."""
+    best, observed, worst = found.quotients.loc[DQ_LABELS["dq_expectile"]]
     return (
-        f"Pooling saves {saving:.0%} of the capital, and the worst dependence would take away "
-        f"{at_stake:.1%} of that saving."
+        f"At its observed volatility of {found.volatility:{',.2f' if in_money else '.2%'}}, this "
+        f"portfolio's DQ on expectiles could be from {best:.2f} to {worst:.2f}. "
+        f"It is {observed:.2f}."
     )
+
+
+def volatility_points(found: VolatilityRanges) -> list[str]:
+    """What the charts of the ranges that were `found` do not show. All of it is for expectiles."""
+    (normal, heavy), (*_, saving, at_stake) = found.elliptical, found.margins
+    return [
+        f"One reordering of the same losses, no more volatile, has a DQ of {found.reached:.2f}.",
+        f"With a model, these volatilities give {normal:.2f} for normal tails, and {heavy:.2f} for "
+        "a common shock as heavy as a t with ν = 3.",
+        "Pooling saves no capital to speak of, so there is none to lose."
+        if saving < 0.005
+        else f"Pooling saves {saving:.0%} of the capital on expectiles, and the worst dependence "
+        f"would take away {at_stake:.1%} of that saving.",
+    ]
 
 
 def variance_sentence(curve: pd.DataFrame) -> str:

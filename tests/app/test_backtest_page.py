@@ -84,7 +84,7 @@ def test_no_warning_of_more_risk_stands_over_a_calmer_curve(calm_and_wild):
 def test_a_difference_is_claimed_only_beyond_chance(calm_and_wild):
     result = run(calm_and_wild, "equal_weight", [9, 1])
     found = comparison.differences(result)
-    assert words.verdict(result, found, "annual_return") == "The gaps in return could be chance."
+    assert words.verdict(result, found, "annual_return").endswith("gaps in return could be chance.")
     sentence = words.verdict(result, found, "volatility")
     assert sentence == "Equal weight clearly swung more than your holdings."
     rising = run(calm_and_wild * np.exp(np.outer(range(4000), [0, 0.003])), "equal_weight", [9, 1])
@@ -107,6 +107,17 @@ def test_whiskers_stand_around_the_yardstick_and_lines_differ_without_colour(cal
     assert [each.text for each in strips.layout.annotations] == list(result.labels.values())
     assert len({trace.yaxis for trace in strips.data}) == 3
     assert len({tuple(axis.range) for axis in strips.select_yaxes()}) == 1
+
+
+@pytest.mark.parametrize("log", [False, True])
+def test_final_values_stand_in_order_beside_the_curves_without_overlapping(calm_and_wild, log):
+    result = run(calm_and_wild.head(600), ["equal_weight", "risk_parity"], [1, 1])
+    notes = portfolio.wealth_chart(result, log).figure.layout.annotations
+    finals = sorted(result.summary["final_wealth"])
+    assert [each.text[2:] for each in notes] == [f"{each:.2f}" for each in finals]
+    heights = np.array([each.y for each in notes])
+    assert np.diff(heights).min() > 0.005  # two of the curves are the same
+    assert heights.mean() == pytest.approx(np.mean(np.log10(finals) if log else finals))
 
 
 def test_a_benchmark_with_gaps_is_drawn_through_its_own_prices(calm_and_wild):

@@ -42,8 +42,9 @@ def test_the_method_page_has_formulas_and_references():
         ("bounds=sd&margins_of=Pareto", "infinite variance, whatever their dependence"),
         ("tails=limit&loadings=" + "1,2;" * 51, "102 entries, and the limit here is 100"),
         ("elliptical=curves&dispersion=typed&matrix=" + "1," * 10_001, "limit here is 10,000"),
+        ("tails=limit&tail_model=spectral&spectral=1", "two or more shares and a mass"),
     ],
-    ids=["sd", "sd curve", "loadings", "matrix"],
+    ids=["sd", "sd curve", "loadings", "matrix", "spectral"],
 )
 def test_refusals_name_their_cause(link, message):
     assert message in " ".join(texts(visit(link).error))
