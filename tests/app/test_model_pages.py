@@ -20,10 +20,12 @@ WITHOUT_DATA = [
 
 
 @pytest.mark.parametrize("view", WITHOUT_DATA)
+@pytest.mark.slow
 def test_every_view_that_needs_no_data(view):
     assert has_result(visit(view))
 
 
+@pytest.mark.slow
 def test_a_simulation_runs_from_its_page():
     outcome = click(visit("method=published"), "Simulate 4 million draws").success[0].value
     simulated, error, ours, printed = map(float, re.findall(r"0\.\d+", outcome))

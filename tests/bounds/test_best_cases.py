@@ -146,6 +146,7 @@ def drawn_margins(seed):
 
 
 @pytest.mark.parametrize("seed", range(9))
+@pytest.mark.slow
 def test_no_best_case_falls_below_the_summed_stop_losses(seed):
     laws, excesses = drawn_margins(seed)
     search = Search([100, 2000][seed % 2], ["expectation", "midpoint", "standard"][seed // 3], seed)

@@ -33,6 +33,7 @@ RISKS = {"expectile": dq.expectile, "var": dq.value_at_risk, "es": dq.expected_s
         ("B", 0.01, (5.145, 5.155), "7.342 70.799 127.998 128.280 128.313"),
     ],
 )
+@pytest.mark.slow
 def test_skew_t_reference_values(model, alpha, lower, expected):
     plain, shared = (
         bounds.marginal_bounds(MODELS[model], alpha),
@@ -126,6 +127,7 @@ def test_a_sample_margin_matches_the_empirical_measures(generated):
 @pytest.mark.parametrize(
     "parameters", [(6, 0, 0.4, 3), (6, 1, -2, 0.01), (8, 0, 1, 0), (5, 1, 0, 2), (900, 0, 50, 1)]
 )
+@pytest.mark.slow
 def test_skew_t_matches_a_simulation(parameters):
     df, location, skew, scale = parameters
     rng, law = np.random.default_rng(0), bounds.SkewT(*parameters)
@@ -169,6 +171,7 @@ def test_the_closed_form_agrees_with_rearrangement(measure):
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.slow
 def test_generated_dependence_lies_within_the_bounds(seed, measure):
     """Up to 0.1% of the spread, for the discretisation."""
     rng, n_rows = np.random.default_rng(seed), 2000

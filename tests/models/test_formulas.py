@@ -31,6 +31,7 @@ CASES = {
 
 @pytest.mark.parametrize("measure", MEASURES)
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.slow
 def test_each_formula_agrees_with_a_simulation(case, measure):
     formula, sampler = CASES[case]
     value, error = models.simulate_index(sampler, 0.1, measure, n_draws=400_000)
@@ -78,6 +79,7 @@ def test_elliptical_results_hold_over_the_whole_range(measure, df):
 
 
 @pytest.mark.parametrize("df", [0.5, 1.001, 2, 4, 30, 200])
+@pytest.mark.slow
 def test_the_inversion_keeps_its_digits_far_in_the_tail(df):
     def convolution(x):
         def density(u):

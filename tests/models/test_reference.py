@@ -112,6 +112,7 @@ def test_extremes_of_dq_on_var_have_the_same_margins():
     assert all((np.sort(each, axis=0) == np.sort(tables[0][[0]], axis=0)).all() for each in tables)
 
 
+@pytest.mark.slow
 def test_the_published_values_that_differ_are_the_known_ones():
     table = published.compare(published.model_values() + published.bound_values())
     assert " ".join(table.loc[table["Verdict"] == "Differs", "Published"]) == (
