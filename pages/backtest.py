@@ -29,7 +29,7 @@ LOG, SMOOTHED = url_state.switch("log"), url_state.switch("smoothed")
 DQ_LEVELS = url_state.choices("dq_alphas", LEVELS, ["0.025", "0.05", "0.1"])
 SWEEP_LEVELS = url_state.choices("sweep_alphas", LEVELS, ["0.025", "0.05", "0.1"])
 SWEEP_WINDOWS = url_state.choices("sweep_windows", WINDOWS, ["250", "500", "750"])
-STATISTIC = url_state.choice("statistic", STATISTICS, "dq_realised")
+STATISTIC = url_state.choice("statistic", STATISTICS, "sharpe")
 
 
 def affordable(case: dq.Case) -> list[str]:
@@ -127,6 +127,9 @@ def omega(case: dq.Case) -> None:
 
 
 def sweep(case: dq.Case) -> None:
+    if st.session_state["sweep is new"] and not STATISTIC.is_set:
+        STATISTIC.set("dq_realised")
+    st.session_state["sweep is new"] = False
     first, second, third = st.columns(3)
     alphas = sorted(map(float, SWEEP_LEVELS.draw(first.multiselect, "Levels of α")))
     windows = sorted(map(int, SWEEP_WINDOWS.draw(second.multiselect, "Windows")))
@@ -191,4 +194,7 @@ VIEWS = {
 show.header("Backtest", "How would each strategy have done?")
 draw_strategies()
 case = sidebar.case(optimiser=True, backtest=True)
-show.view("backtest", VIEWS)(case)
+view = show.view("backtest", VIEWS)
+# The sweep opens on DQ. Only a link straight to it that names no statistic means Sharpe ratios.
+st.session_state.setdefault("sweep is new", view is not sweep)
+view(case)

@@ -151,6 +151,18 @@ def test_a_sweep_that_every_strategy_wins_says_so_once():
     assert sentence == "Every strategy beat your holdings in 2 of 2 settings."
 
 
+@pytest.mark.slow
+def test_the_sweep_opens_on_dq_and_an_old_link_to_it_on_sharpe_ratios():
+    def compared(app):
+        return next(each.value for each in app.selectbox if each.label == "Compare")
+
+    small = "strategies=risk_parity&sweep_alphas=0.05&sweep_windows=250"
+    app = visit(f"{QUICK}&{small}")
+    app.session_state["settings"]["backtest"] = "sweep"  # as a click on the tab does
+    assert compared(app.run()) == "dq_realised" == app.session_state["settings"]["statistic"]
+    assert compared(visit(f"{QUICK.replace('wealth', 'sweep')}&{small}")) == "sharpe"
+
+
 def test_one_click_adds_the_recommended_rule():
     app = click(visit(f"{QUICK}&strategies=equal_weight"), "Recommended rule")
     wealth = plotly.io.from_json(app.get("plotly_chart")[0].proto.spec)

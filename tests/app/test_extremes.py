@@ -42,9 +42,7 @@ MODEL_EXTREMES = {
         "bounds=sd": NO_VARIANCE,
     },
     "alpha=0.49&nu=200&n=2&r=-1&assets=2&p=0.999&small_assets=20&common_r=1&extreme_assets=12"
-    "&measure=es&scale_ratio=10&risks=2&first_nu=0.5&samples=10&comparable=on": {
-        "elliptical=curves&against=df": "beyond floating-point range",
-    },
+    "&measure=es&scale_ratio=10&risks=2&first_nu=0.5&samples=10&comparable=on": {},
     "alpha=1e-12&nu=1&dispersion=ar1&r=-0.99&margins=pareto,0.5,0,1,0,lognormal,5,-9,9,0&risks=4"
     "&loadings=1;-1&spectral=1,-1,1": {
         "bounds=sd": "A margin has no finite mean",
@@ -58,7 +56,7 @@ MODEL_EXTREMES = {
         "tails=samples": "α is 2",
         "tails=large": BAD_ALPHA,
         "tails=limit&tail_model=factors": "A row of the loadings is all zero",
-        "tails=limit&tail_model=spectral": ONE_ASSET,
+        "tails=limit&tail_model=spectral": "two or more shares and a mass",
         "bounds=margins": (NO_VARIANCE, BAD_ALPHA),
         "bounds=sd": NO_VARIANCE,
     },
