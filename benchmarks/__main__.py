@@ -4,8 +4,10 @@ import argparse
 import importlib
 import os
 import platform
+import time
 
 import dq_core as dq
+from benchmarks import common
 from benchmarks.common import simulated_prices
 
 NAMES = (
@@ -30,7 +32,12 @@ parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc_
 parser.add_argument("names", nargs="*", help=f"Some of {', '.join(NAMES)}. Default: all.")
 parser.add_argument("--prices", help="A file of 40 stocks over ten years. Default: simulated.")
 parser.add_argument("--large", help="A file of about 500 stocks. Default: simulated.")
+parser.add_argument(
+    "--processor-time", action="store_true", help="Leave out waiting, for a busy machine."
+)
 options = parser.parse_args()
+if options.processor_time:
+    common.clock = time.process_time
 if unknown := set(options.names) - set(NAMES):
     parser.error(f"there is no benchmark called {', '.join(unknown)}")
 

@@ -6,14 +6,17 @@ import time
 import numpy as np
 import pandas as pd
 
+# What `timed` reads. `--processor-time` replaces it.
+clock = time.perf_counter
+
 
 def timed(work, repeats=3):
     """The median time in seconds, and the last result."""
     times = []
     for _ in range(repeats):
-        started = time.perf_counter()
+        started = clock()
         result = work()
-        times.append(time.perf_counter() - started)
+        times.append(clock() - started)
     return statistics.median(times), result
 
 
