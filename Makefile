@@ -13,7 +13,7 @@ test: .venv/.dev
 	$(PYTEST) $(ARGS)
 
 quick: .venv/.dev
-	$(PYTEST) -m "not slow and not installation" $(ARGS)
+	$(PYTEST) -m "not slow and not installation" --durations=5 $(ARGS)
 
 test-install: .venv/.dev
 	$(PYTEST) -m installation $(ARGS)

@@ -1,4 +1,5 @@
 import os
+import sys
 
 import numpy as np
 import pytest
@@ -30,6 +31,12 @@ def no_network(monkeypatch, tmp_path):
 
     monkeypatch.setattr("curl_cffi.Curl.perform", refuse)
     monkeypatch.setenv("DQ_LAB_CACHE", str(tmp_path / "cache"))
+
+
+@pytest.fixture(autouse=True)
+def own_main_module(main=sys.modules["__main__"]):
+    """Streamlit leaves its script as `__main__`, which a later test's new processes would run."""
+    sys.modules["__main__"] = main
 
 
 @pytest.hookimpl(tryfirst=True)

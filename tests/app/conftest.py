@@ -7,6 +7,7 @@ import pytest
 from streamlit.components.v2 import manifest_scanner
 
 from dq_app.cli import main
+from dq_app.dashboard import ahead
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -16,6 +17,13 @@ def scan_for_components_once():
         scan = cache(manifest_scanner.scan_component_manifests)
         patch.setattr(manifest_scanner, "scan_component_manifests", scan)
         yield
+
+
+@pytest.fixture(autouse=True)
+def no_work_left_behind():
+    """A page goes on working ahead, which would slow the tests that follow."""
+    yield
+    ahead.call_off()
 
 
 @pytest.fixture

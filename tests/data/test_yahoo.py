@@ -237,6 +237,7 @@ def test_a_rate_limit_halfway_stops_the_rest_and_keeps_what_came(yahoo):
     assert len(set(yahoo.charts)) <= 14 and cache.load("T5") is not None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("slow", [["T1"], ["T20", "T39"], ["T5", "T6", "T7", "T8"]])
 def test_a_slow_ticker_is_tried_again_and_then_named(yahoo, slow):
     symbols = many_listings(yahoo, 40)
