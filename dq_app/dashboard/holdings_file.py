@@ -152,7 +152,7 @@ def ask() -> None:
                     args=[statement],
                     kwargs={"decimal": choice},
                 )
-            st.button("Discard the file", on_click=discard, type="tertiary")
+            _offer_discard()
         return
     unpriced, n_held = statement.unpriced, len(statement.whole.sizes)
     where = {"sample": "The sample has", "yahoo": "Yahoo gave", "files": "Your files have"}[source]
@@ -174,7 +174,7 @@ def ask() -> None:
             )
         if source != "files":
             st.button("Take prices from files", on_click=settings.SOURCE.set, args=["files"])
-        st.button("Discard the file", on_click=discard, type="tertiary")
+        _offer_discard()
     if source == "files":
         st.caption("If a price file goes by another name, rename its asset on the Data page.")
     frame = shares.rename("Share of the value").rename_axis("Holding").to_frame()
@@ -212,6 +212,10 @@ def draw_choices() -> None:
             lambda sheets: _change(statement, table=sheets),
             options=list(statement.sheets),
         )
+
+
+def _offer_discard() -> None:
+    st.button("Discard the file", on_click=discard, type="tertiary")
 
 
 def _read(statement: Statement) -> Statement:
