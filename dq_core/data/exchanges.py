@@ -35,7 +35,7 @@ MARKETS = (
     Market(".CO", "DKK", "dk|denmark", "copenhagen|^(?:xcse|cph)$"),
     Market(".ST", "SEK", "se|sweden", "stockholm|omxnordic$|^(?:xsto|sto|sfb)$"),
     Market(".OL", "NOK", "no|norway", "oslo|^xosl$"),
-    Market(".WA", "PLN", "pl|poland", "warsaw|^(?:xwar|gpw|wse)$"),
+    Market(".WA", "PLN", "pl|poland", "warsaw|gpw|^(?:xwar|wse)$"),
     Market(".IS", "TRY", "tr|turkey", "istanbul|^xist$"),
     Market(".TA", "ILS", "il|israel", "telaviv|^(?:xtae|tase)$"),
     Market(".SR", "SAR", "sa|saudiarabia", "saudi|^xsau$"),
@@ -45,7 +45,7 @@ MARKETS = (
     Market(".NE", "CAD", "ca", "cboecanada|^neo"),
     Market(".MX", "MXN", "mx|mexico", "mexicana|^(?:xmex|bmv)$"),
     Market(".SA", "BRL", "br|brazil", "bovespa|^(?:xbsp|bvmf|b3)$"),
-    Market(".T", "JPY", "jp|japan", "tokyo|^(?:xtks|tyo|tsej)$"),
+    Market(".T", "JPY", "jp|japan", "tokyo|東証|^(?:xtks|tyo|tsej)$"),
     Market(".HK", "HKD", "hk|hongkong", "hongkong|^(?:xhkg|hkex|sehk)$"),
     Market(".SS", "CNY", "-", "shanghai|^xshg$"),
     Market(".SZ", "CNY", "-", "shenzhen|^xshe$"),
@@ -85,6 +85,8 @@ def find_listing(
     """
     if is_isin(ticker) or has_suffix(ticker):
         return None
+    if with_code := re.fullmatch(r"(.+):(x[a-z]{3})", ticker):  # as in ALV:xetr
+        return find_listing(with_code[1], isin, with_code[2], currency, "", True) or with_code[1]
     if not re.fullmatch(r"[\w.&*/-]{1,12}(?: [A-Z]{1,3})?", ticker):
         return isin or None
     place, nation = word(exchange.replace("(", " ")), word(country)

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -35,8 +35,6 @@ UNITS = {"weights": "Weights", "amounts": "Amounts", "shares": "Share counts"}
 _IF_ANY = {"exclude_if": operator.not_}
 # Rounding and borrowed cash take a fund's holdings a little past the whole, and no further.
 _MOST_HELD = 1.1
-# Share classes that some issuers and brokers write without a mark, as in BRKB.
-_JOINED_CLASS = re.compile(r"(?i)^(BRK|BF|HEI|LEN|MOG|GEF|CWEN|UHAL|PBR)([AB])$")
 
 
 class UnpricedError(InputError):
@@ -157,7 +155,16 @@ class Holdings:
         if unpriced:
             warnings.append(f"Left out for lack of prices: {list_shares(unpriced)}.")
         funds = tuple(dict.fromkeys(found[name] for name in self.funds if name in found))
-        return Holdings(sizes, self.unit, sectors, notes, warnings, worth, funds, self.answers)
+        return replace(
+            self,
+            sizes=sizes,
+            sectors=sectors,
+            notes=notes,
+            warnings=warnings,
+            worth=worth,
+            funds=funds,
+            listings={},
+        )
 
     def symbols(self) -> list[str]:
         """What to ask Yahoo for: the listings that a file showed, and else the names."""
@@ -362,7 +369,7 @@ def yahoo_symbols(names: Iterable[str]) -> list[str]:
     ['BRK-B', 'BF-B', 'VOD.L', 'MSFT']
     """
     symbols = []
-    for name in (_JOINED_CLASS.sub(r"\1-\2", as_ticker(name)) for name in names):
+    for name in map(as_ticker, names):
         with suppress(InputError):
             symbols += parse_tickers([name]) if not re.search(r"[\s,;]", name) else []
     return list(dict.fromkeys(symbols))

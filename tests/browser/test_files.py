@@ -54,7 +54,7 @@ def test_from_a_statement_to_its_dq(page, server, prices, tmp_path):
 
 def test_an_unknown_layout_is_answered_and_reaches_its_dq(page, server, prices, tmp_path):
     text = (
-        "Dag;Händelse;Papper;Löpnr;Volym\n2022-01-13;Inköp;XOM;1;70\n2022-01-14;Inköp;KO;2;40\n"
+        "Dag;Händelse;Papper;Löpnr;Poster\n2022-01-13;Inköp;XOM;1;70\n2022-01-14;Inköp;KO;2;40\n"
         "2022-02-15;Avyttring;XOM;3;20\n2022-03-16;Gottgörelse;KO;4;40\n"
     )
     page.goto(server)
@@ -63,7 +63,7 @@ def test_an_unknown_layout_is_answered_and_reaches_its_dq(page, server, prices, 
     upload(page, "holdings file", "affärer.csv", text)
     expect(page.locator("h4")).to_have_text("Which column is which?")
     expect(page.get_by_test_id("stDataFrame")).to_contain_text("Avyttring")
-    harness.pick(page, "Number of shares", "Volym")
+    harness.pick(page, "Number of shares", "Poster")
     page.get_by_role("button", name="Read the file").click()
     expect(page.locator("h4")).to_have_text("What does each action do?")
     harness.pick(page, "Gottgörelse", "Moves no shares")

@@ -27,7 +27,7 @@ def question(text, **options):
 @pytest.mark.parametrize(
     ("text", "option", "guess"),
     [
-        ("Тикер;Количество\nAAA;60\nBBB;15\n", "columns", "Тикер=ticker, Количество=quantity"),
+        ("Σύμβολο;Ποσότητα\nAAA;60\nBBB;15\n", "columns", "Σύμβολο=ticker, Ποσότητα=quantity"),
         ("AAA,60\nBBB,15\n", "columns", "1=ticker, 2=quantity"),
         ("Ticker,Amount,Price\nAAA,60,10\nBBB,15,20\n", "columns", "Amount=quantity"),
         ("Art;Symbol;Anzahl\nKauf;AAA;70\nKauf;BBB;15\nVerkauf;AAA;10\n", "columns", "Art=action"),

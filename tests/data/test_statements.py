@@ -458,6 +458,7 @@ def statement(rng):
     return text.getvalue(), values, cash
 
 
+@pytest.mark.slow
 @settings(max_examples=100)
 @given(st.integers(0, 2**32))
 def test_any_statement_gives_its_positions_back(seed):

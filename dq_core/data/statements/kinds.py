@@ -6,7 +6,10 @@ from dq_core.data.statements.headings import SIZES, is_currency
 from dq_core.data.statements.rows import Kind, Row, stated_sum
 from dq_core.data.yahoo.tickers import is_isin
 
-_TOTAL = r"(?:sub|grand )?-?totals?|sum|summ[ae]|gesamt\w*|zwischensumme|totaal|total[et]|合[计計]"
+_TOTAL = (
+    r"(?:sub|grand )?-?totals?|sum|summ[ae]|gesamt\w*|zwischensumme|totaal|total[et]"
+    r"|i alt|razem|yhteensä|toplam|celkem|összesen|итого|всего|[合总総小][计計]|[합총]계"
+)
 _TOTAL_PHRASE = rf"^(?:{_TOTAL})\b|\b(?:{_TOTAL})\W*(?:\(.*\)|value)?$|^(?:account|portfolio) value"
 _FUND_PHRASE = r"total (?:stock|bond|market|return|world|int)\w* (?!value)|\b(?:fund|etf|index)\b"
 _CASH_WORD = (
@@ -46,20 +49,29 @@ def classify(rows: list[Row], decimal: str) -> None:
     # A column headed Type may only say whether the account is on cash or on margin.
     types = {row.text("type").casefold() for row in rows if "quantity" in row.numbers} - {""}
     is_class = not types or not types <= {"cash", "margin", "short"}
+    among_tickers = has_tickers(rows)
     for row in rows:
         row.kind = _kind(row, row.text("class") or (row.text("type") if is_class else ""))
+        if among_tickers and row.asset.istitle() and _fits(_TOTAL, row.asset):
+            row.kind = Kind.TOTAL  # though its prices may have been summed as well
         if row.table.is_trades:
             continue
-        if _fits(_SHORT, row.text("action")) or _fits(_SHORT, row.text("type")):
+        if _fits(f"{_SHORT}|s", row.text("action")) or _fits(_SHORT, row.text("type")):
             row.numbers |= {role: -abs(n) for role, n in row.numbers.items() if role in SIZES}
         # Below a table, a balance stands beside its label, in whatever column that is.
         if row.kind == Kind.CASH and "value" in row.table.roles and row.line.shape.count("n") == 1:
             row.numbers = stated_sum(row.line, decimal)
 
 
+def has_tickers(rows: list[Row]) -> bool:
+    """Whether most of the named `rows` go by a ticker, so that a word in lower case is none."""
+    return 2 * sum(row.asset.isupper() for row in rows) > sum(bool(row.asset) for row in rows)
+
+
 def may_be_total(row: Row) -> bool:
     """Whether a position's ticker is a word for a total too, so that the sum must decide."""
-    return _fits(_TOTAL, row.asset) and not _is_listed(row) and _is_bare(row)
+    is_stock = is_isin(row.text("isin")) or (_is_listed(row) and row.asset != "TOTAL")
+    return _fits(_TOTAL, row.asset) and not is_stock and _is_bare(row)
 
 
 def _kind(row: Row, asset_class: str) -> Kind:

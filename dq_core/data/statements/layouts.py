@@ -1,6 +1,7 @@
 """The exports that are known by their headings. docs/files.md says how to add one."""
 
 from dataclasses import dataclass
+from unicodedata import normalize
 
 from dq_core.data.files.choices import split_entries
 from dq_core.data.files.fields import word
@@ -25,14 +26,18 @@ class Layout:
 
 LAYOUTS = (
     Layout(
+        "Avanza positions", "Kortnamn=ignore, Volym=quantity, Marknadsvärde=value, Valuta=ignore"
+    ),
+    Layout(
         "Avanza transactions",
         "Typ av transaktion=action, Värdepapper/beskrivning=name, ISIN=isin, Antal=quantity",
         "Köp=buy, Sälj=sell, Övrigt=signed, Utdelning=ignore, Utländsk källskatt=ignore",
     ),
     Layout(
         "DEGIRO account",
-        "Product|Produkt=name, ISIN=isin, Omschrijving|Description|Beschreibung=parts, "
-        "FX=ignore, Saldo|Balance=ignore, Order Id=ignore",
+        "Product|Produkt|Produit|Producto|Prodotto|Produto=name, ISIN|Code ISIN=isin, "
+        "Omschrijving|Description|Beschreibung|Descripción|Descrizione|Descrição=parts, "
+        "Saldo|Balance|Solde=ignore, Order Id|ID Ordre|ID Orden|ID Ordine|ID da Ordem=ignore",
         "Koop=buy, Verkoop=sell",
         parts=r"^(?P<action>\D*?) (?P<quantity>\d[\d.,]*) .*@",
     ),
@@ -98,6 +103,12 @@ LAYOUTS = (
         "Market Value Currency=currency, Market Price Currency=quoted in",
     ),
     Layout(
+        "XTB cash operations",
+        "ID=ignore, Type=ignore, Time=date, Symbol=ticker, Comment=parts, Amount=paid",
+        "OPEN BUY=buy, CLOSE BUY=sell",
+        parts=r"^(?P<action>(?:OPEN|CLOSE) \w+) (?P<quantity>[\d.]+)",
+    ),
+    Layout(
         "Yahoo portfolio",
         "Symbol=ticker, Current Price=price, Trade Date=date, Transaction Type=action",
         "BUY=buy, SELL=sell, SHORT=sell, (blank)=signed",
@@ -111,7 +122,7 @@ LAYOUTS = (
 
 def find_layout(header: list[str]) -> tuple[Layout | None, dict[int, str]]:
     """The layout that has this `header`, and the roles that it declares by position."""
-    positions = {word(text): c for c, text in enumerate(header)}
+    positions = {word(normalize("NFKC", text)): c for c, text in enumerate(header)}
     for layout in LAYOUTS:
         roles = {
             next(

@@ -7,6 +7,7 @@ from statistics import median
 
 from dq_core.checks import list_names
 from dq_core.data.currencies import major_unit
+from dq_core.data.exchanges import MARKETS
 from dq_core.data.statements.headings import BASE, currency_in, is_currency
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.data.statements.tables import Table
@@ -38,8 +39,8 @@ def appraise(
     if len(units) < 2:
         return units
     base, rates = _rates_in_column(held) or _rates_in_totals(rows) or _rates_in_table(others, units)
-    needed = {row.currency for row in held if row.kind == Kind.POSITION} - {"", base}
-    if needed <= rates.keys() and rates:
+    kept = sorted({row.currency for row in held if row.kind == Kind.POSITION} - {""})
+    if rates and {*kept} <= {base, *rates}:
         for row in held:
             rate = 1.0 if row.currency in ("", base) else rates.get(row.currency)
             row.worth = row.worth and rate and row.worth * rate
@@ -48,7 +49,6 @@ def appraise(
         )
         notes.append(f"Values were converted to {base} at the file's own rates: {listed}.")
         return [base]
-    kept = sorted({row.currency for row in held if row.kind == Kind.POSITION} - {""})
     for row in held:
         if len(kept) == 1 and row.currency not in ("", *kept):
             row.worth = None
@@ -64,7 +64,7 @@ def _value(row: Row) -> None:
     # A bare dollar sign may be any country's.
     is_vague = "USD" not in row.text(role) + row.heading(role)
     if not (row.currency and is_vague and (stated or written) == "USD" and not stated):
-        row.currency = stated or written or row.currency
+        row.currency = stated or written or row.currency or _hinted_currency(row, role)
     row.currency, divisor = major_unit(row.currency)
     product = _product(row)
     if "value" in numbers:
@@ -75,6 +75,12 @@ def _value(row: Row) -> None:
             row.worth = -row.worth
     elif product is not None and row.kind != Kind.DERIVATIVE:
         row.worth = product / divisor
+
+
+def _hinted_currency(row: Row, role: str) -> str:
+    """A sign that several currencies share, or a code in the table's title."""
+    sign, code = re.search("kr|zł|[₺₽]", row.text(role)), currency_in(row.table.title)
+    return sign[0] if sign else code * any(code == market.currency for market in MARKETS)
 
 
 def _product(row: Row) -> float | None:

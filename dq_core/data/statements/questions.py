@@ -10,7 +10,7 @@ from dq_core.data.files.choices import Listed, join_entries
 from dq_core.data.files.grid import quoted
 from dq_core.data.statements.headings import ROLES
 from dq_core.data.statements.layouts import entries
-from dq_core.data.statements.tables import Column, Table
+from dq_core.data.statements.tables import Column, Doubt, Table
 from dq_core.errors import AmbiguityError, InputError
 
 Answer: TypeAlias = str | Mapping[str, str] | None
@@ -61,10 +61,11 @@ class HoldingsQuestion(AmbiguityError):
         return f"{self.question} Set {self.option} to “{self.choices[0]}”, corrected as needed."
 
 
-def ask_columns(question: str, guess: dict[Column, str], table: Table) -> HoldingsQuestion:
-    """The `question` on the columns of `table`, with a `guess` at their roles."""
+def ask_columns(doubt: Doubt, table: Table) -> HoldingsQuestion:
+    """The question for a `doubt` on the columns of `table`."""
     names = column_names(table)
-    return HoldingsQuestion(question, "columns", {names[c]: guess[c] for c in guess}, table)
+    guess = {names[column]: role for column, role in doubt.guess.items()}
+    return HoldingsQuestion(doubt.question, "columns", guess, table)
 
 
 def column_names(table: Table) -> dict[Column, str]:

@@ -23,6 +23,7 @@ from dq_core.errors import DataError, InputError
 
 # A larger file among price files is taken for prices without a look.
 _LARGEST_STATEMENT = 500_000
+_DATES_OF_A_HISTORY = 3
 _CASH_LINE = re.compile(r"(?i)(?:ending |total )?cash(?: balance)?:?")
 
 
@@ -36,7 +37,7 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
     if given := {option: as_text(answer) for option, answer in answers.items() if answer}:
         reading.answers = given | {"headings": join_entries(used[0].header.cells)}
         reading.notes += [f"The {key} were read as answered: {given[key][:500]}." for key in given]
-    reading.listings = name_securities(rows, reading.notes)
+    reading.listings = name_securities(rows, reading.notes, reading.warnings)
     if is_trades := used[0].is_trades:
         rows = trades.net(rows, answers["actions"], reading.notes, reading.warnings)
     elif "value" in used[0].roles and not any(row.kind == Kind.CASH for row in rows):
@@ -50,29 +51,34 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
 def is_statement(file: NamedBytes) -> bool:
     """Whether `file` lists holdings or trades, and no history of prices."""
 
-    def lists_holdings(table: Table) -> bool:
-        roles = table.roles | {role: column for column, role in table.guess.items()}
-        names = table.having("ticker", "isin", *["name"] * ("quantity" in table.roles))
-        if not names or not roles.keys() & SIZES:
-            return False
-        n_dated = sum("d" in line.shape or "date" in roles for line in table.lines)
-        is_varied = (
-            "action" in roles and "quantity" in table.roles and len({*roles["action"].cells}) > 1
-        )
-        return is_varied or "action" in table.roles or n_dated < 3 * len({*names[0].cells})
-
     try:
         is_small = len(file.content) < _LARGEST_STATEMENT
-        return is_small and any(map(lists_holdings, _laid_out(file, Options("point"), [])[0]))
+        return is_small and any(map(_lists_holdings, _laid_out(file, Options("point"), [])[0]))
     except DataError:
         return False
+
+
+def _lists_holdings(table: Table) -> bool:
+    """A history of prices has many dates for each asset too, but no actions."""
+    guessed = table.doubt.guess if table.doubt else {}
+    roles = table.roles | {role: column for column, role in guessed.items()}
+    is_counted = "quantity" in table.roles
+    names = table.having("ticker", "isin", *["name"] * is_counted)
+    if not names or not roles.keys() & SIZES:
+        return False
+    if "action" in table.roles or (
+        is_counted and "action" in roles and len(roles["action"].words) > 1
+    ):
+        return True
+    n_dated = sum("d" in line.shape or "date" in roles for line in table.lines)
+    return n_dated < _DATES_OF_A_HISTORY * len(names[0].words)
 
 
 def _laid_out(file: NamedBytes, options: Options, notes: list[str]) -> tuple[list[Table], str]:
     """The tables with their columns' roles, and the decimal mark."""
     parts, tables, separator = members(file), list[Table](), None
     for member in parts:
-        grids = read_grids(member.content, options.encoding, [])
+        grids = read_grids(member.content, options.encoding, notes)
         for grid in grids:
             place = [member.name] * (len(parts) > 1) + [grid.sheet or ""] * (len(grids) > 1)
             tables += find_tables(grid, ": ".join(place))
@@ -115,26 +121,26 @@ def _rows_that_count(
     """The tables that are read, and their rows. The `reading` is told of the others."""
     listed = [each for each in tables if each.lists_assets]
     if not listed:
-        if doubted := [each for each in tables if each.doubt]:
-            table = max(doubted, key=lambda table: len(table.lines))
-            raise ask_columns(table.doubt, table.guess, table)
+        for table in sorted(tables, key=lambda table: -len(table.lines)):
+            if table.doubt:
+                raise ask_columns(table.doubt, table)
         if any(each.is_trades for each in tables):
             raise trades.refusal("with no column of tickers or none of shares")
         raise DataError(
             "No holdings were found. Head one column Ticker, and another Weight, Amount or Shares."
         )
     _choose_sheets(listed, chosen, reading)
-    rows, warnings = {}, {table: list[str]() for table in listed}
+    rows = {}
     for table in (each for each in listed if reading.sheets[each.sheet]):
         rows[table] = read_rows(table, decimal)
         classify(rows[table], decimal)
         if not table.is_trades and not table.doubt:
-            rows[table] = count_once(rows[table], warnings[table])
+            rows[table] = count_once(rows[table], table.warnings)
     used = selection.tables_to_read(rows)
     for table in used:
         if table.doubt:
-            raise ask_columns(table.doubt, table.guess, table)
-        reading.warnings += warnings[table]
+            raise ask_columns(table.doubt, table)
+        reading.warnings += table.warnings
         reading.notes += table.notes
     if len(used) > 1:
         reading.notes.append(
@@ -170,5 +176,7 @@ def _cash_elsewhere(others: list[Table], decimal: str) -> list[Row]:
         # Of several sums of cash, nothing shows which is today's, but for the first of ending cash.
         if name and sums and (len(sums) == 1 or "nding" in name):
             unit = next(filter(is_currency, line.cells), currency_in(sums[0]))
-            return [Row(table, line, "", name, unit, stated_sum(line, decimal), Kind.CASH)]
+            return [
+                Row(table, line, "", name, unit, numbers=stated_sum(line, decimal), kind=Kind.CASH)
+            ]
     return []

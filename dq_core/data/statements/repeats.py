@@ -2,14 +2,14 @@
 
 import math
 import re
-from collections import Counter
 from itertools import accumulate
 
 import pyarrow as pa
 
 from dq_core.checks import list_names
 from dq_core.data.files.dates import DATE_ORDERS, parse_dates
-from dq_core.data.statements.kinds import may_be_total
+from dq_core.data.files.fields import is_ticker
+from dq_core.data.statements.kinds import has_tickers, may_be_total
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.errors import AmbiguityError, DataError
 
@@ -21,7 +21,12 @@ def count_once(rows: list[Row], warnings: list[str]) -> list[Row]:
     rows = [row for row in _latest(rows, warnings) if row.kind != Kind.REMARK]
     doubtful = _mark_lots(rows)
     _mark_totals([row for row in rows if row.is_held])
-    counted = sum(_size(row) for row in rows if row.is_held)
+    held = [row for row in rows if row.is_held]
+    counted = sum(map(_size, held))
+    if len(held) > 2 and _may_be_sum(held[-1], counted):
+        warnings.append(
+            f"{held[-1].label} equals the sum of the other rows. Delete it if it is their total."
+        )
     lots = [lot for each in doubtful for lot in each]
     totals = [_size(row) for row in rows if row.kind == Kind.TOTAL and _size(row)]
     if not lots or any(_is_near(total, counted) for total in totals):
@@ -41,27 +46,22 @@ def count_once(rows: list[Row], warnings: list[str]) -> list[Row]:
     return rows
 
 
+def _may_be_sum(last: Row, counted: float) -> bool:
+    """Half of a portfolio may be one fund, but a total's label may be in a language not known."""
+    is_named = last.kind == Kind.POSITION and not is_ticker(last.asset)
+    is_whole = any(math.isclose(counted, whole) for whole in (1, 100))
+    return is_named and not is_whole and _is_near(2 * _size(last), counted)
+
+
 def _latest(rows: list[Row], warnings: list[str]) -> list[Row]:
-    roles = rows[0].table.roles
-    role = "as of" if "as of" in roles else "date"
-    held = {(row.text(role), row.asset) for row in rows if row.kind == Kind.POSITION}
-    days, assets = Counter(day for day, _ in held), {asset for _, asset in held}
-    # Purchases have dates too, but do not list nearly every asset on each of them.
-    is_history = min(days.values(), default=0) > 1 and len(held) >= 0.75 * len(days) * len(assets)
-    is_valued = rows[0].heading(role).casefold() in ("date", "datum") and roles.keys() & {
-        "value",
-        "weight",
-    }
-    if (
-        "" in days
-        or len(held) == len(assets)
-        or not (role == "as of" or (is_history and is_valued))
-    ):
+    held = {(row.text("as of"), row.asset) for row in rows if row.kind == Kind.POSITION}
+    days = sorted({day for day, _ in held})
+    if "" in days or len(held) == len({asset for _, asset in held}):
         return rows
 
     def last_in(order: str | None) -> str:
-        texts = pa.array(list(days), pa.large_string())
-        return list(days)[parse_dates(texts, order, lambda _: "A date", []).argmax()]
+        texts = pa.array(days, pa.large_string())
+        return days[parse_dates(texts, order, lambda _: "A date", []).argmax()]
 
     try:
         last = last_in(None)
@@ -70,7 +70,7 @@ def _latest(rows: list[Row], warnings: list[str]) -> list[Row]:
         if others:
             raise DataError(f"{error.question} Keep only the latest date's rows.") from None
     warnings.append(f"The file lists positions on {len(days):,} dates. Those of {last} were taken.")
-    return [row for row in rows if row.text(role) in ("", last)]
+    return [row for row in rows if row.text("as of") in ("", last)]
 
 
 def _size(row: Row) -> float:
@@ -148,15 +148,15 @@ def _look_like_lots(lots: list[Row], summary: Row) -> bool:
 
 def _mark_totals(rows: list[Row]) -> None:
     """A row without a price or a clear ticker is a total if it is the sum of those beside it."""
-    has_tickers = 2 * sum(row.asset.isupper() for row in rows) > len(rows)
+    among_tickers = has_tickers(rows)
     is_whole = any(math.isclose(sum(r.numbers.get("weight", 0) for r in rows), n) for n in (1, 100))
 
     def is_bare(row: Row) -> bool:
-        is_label = may_be_total(row) or (has_tickers and row.asset[1:].islower())
-        is_unclear = row.kind == Kind.UNNAMED or (
-            row.kind == Kind.POSITION and is_label and not is_whole
-        )
-        return is_unclear and "price" not in row.numbers
+        if row.kind != Kind.POSITION or is_whole:
+            return row.kind == Kind.UNNAMED and "price" not in row.numbers
+        is_uncounted = "quantity" in row.table.roles and "quantity" not in row.numbers
+        is_label = row.asset[1:].islower() and (among_tickers or is_uncounted)
+        return may_be_total(row) or (is_label and "price" not in row.numbers)
 
     bare = {n for n, row in enumerate(rows) if is_bare(row)}
     sums = [0.0, *accumulate(0 if n in bare else _size(row) for n, row in enumerate(rows))]
@@ -173,7 +173,9 @@ def _mark_totals(rows: list[Row]) -> None:
             spans += [sums[after] - sums[n], *(sums[n] - start for start in starts)]
         # A total at the end may take in more than is listed. SUM is a ticker, and must add up.
         is_last = row.asset.startswith("TOTAL") and row is rows[-1] and _size(row) > sums[n]
-        if is_last or any(_is_near(_size(row), span) for span in spans if span):
+        if (is_last and "price" not in row.numbers) or any(
+            _is_near(_size(row), span) for span in spans if span
+        ):
             row.kind = Kind.TOTAL
         else:
             extra += _size(row)

@@ -8,6 +8,7 @@ from dq_core.checks import list_names
 from dq_core.data.files.grid import line_list
 from dq_core.data.statements.questions import ask_columns
 from dq_core.data.statements.rows import Kind, Row
+from dq_core.data.statements.tables import Doubt
 from dq_core.errors import DataError
 
 _UNIT_ROLES = {"weights": ("weight", "part"), "amounts": ("value",), "shares": ("quantity",)}
@@ -122,7 +123,7 @@ def _on_currencies(row: Row, currencies: list[str], is_money: bool, unit: str | 
     if not (columns := row.table.having("currency", "quoted in")):
         raise DataError(cause)
     question = f"{cause} Or are they in one currency already, whatever the file says?"
-    raise ask_columns(question, dict.fromkeys(columns, "ignore"), row.table)
+    raise ask_columns(Doubt(question, dict.fromkeys(columns, "ignore")), row.table)
 
 
 def _on_repeats(rows: list[Row], n_assets: int) -> list[str]:

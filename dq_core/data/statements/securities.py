@@ -13,10 +13,11 @@ from dq_core.data.yahoo.tickers import is_isin
 from dq_core.names import loose_name
 
 
-def name_securities(rows: list[Row], notes: list[str]) -> dict[str, str]:
+def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> dict[str, str]:
     """Give each security among `rows` a name of its own, and return `Holdings.listings`.
 
-    `notes` say which were kept apart, and which listings were taken.
+    `notes` say which were kept apart, and which listings were taken. `warnings` name those
+    that were added up though they may be two.
     """
     by_ticker = defaultdict[str, list[Row]](list)
     for row in (row for row in rows if row.kind == Kind.POSITION):
@@ -24,23 +25,30 @@ def name_securities(rows: list[Row], notes: list[str]) -> dict[str, str]:
         by_ticker[loose_name(row.asset.rstrip("."))].append(row)
     # One currency throughout may be the account's, and then says nothing of the listings.
     is_varied = len({row.currency for each in by_ticker.values() for row in each} - {""}) > 1
-    listings, shared = dict[str, str](), []
+    listings, shared, doubtful = dict[str, str](), [], []
     for same_ticker in by_ticker.values():
         found = {row: _listing(row, is_varied) for row in same_ticker}
         groups = _keep_apart(found)
         symbols = [found[group[0]] for group in groups]
         for group, symbol in zip(groups, symbols, strict=True):
-            first, name = group[0], group[0].asset
+            first = group[0]
+            name = next((row.asset for row in group if row.asset.isupper()), first.asset)
             if len(groups) > 1 and (symbol == "" or symbols.count(symbol) > 1):
                 name = _isin(first) or f"{name} ({first.name[:30] or first.currency})"
             elif len(groups) > 1 or (first.table.layout and first.table.layout.names_listings):
                 name = symbol if symbol and (has_suffix(symbol) or len(groups) > 1) else name
             listings |= {} if symbol is None or is_isin(name) else {name: symbol}
             shared += [name] * (len(groups) > 1)
+            doubtful += [name] * _may_be_two(group)
             for row in group:
                 row.asset = name
     if shared:
         notes.append(f"Securities with one ticker were kept apart: {list_names(shared, 12)}.")
+    if doubtful:
+        warnings.append(
+            f"The rows of {list_names(doubtful)} differ in name or currency, and were added up. If "
+            "they are two companies, give each its own ticker."
+        )
     if pairs := [f"{each} for {name}" for name, each in listings.items() if each not in ("", name)]:
         notes.append(f"These listings were taken: {list_names(pairs, 12)}.")
     return listings
@@ -52,11 +60,21 @@ def _keep_apart(listings: dict[Row, str | None]) -> list[list[Row]]:
     if not any(marks) and not rows[0].table.is_trades:  # trades name the venue of the day
         marks = [f"{listings[row]}" for row in rows]
         if len(set(marks)) == 1 and all("weight" in row.numbers for row in rows):
-            marks = [re.split(r"\W", row.name.upper())[0] for row in rows]  # a fund lists each once
+            marks = list(map(_first_word, rows))  # a fund lists each once
     groups, fullest = defaultdict[str, list[Row]](list), max(marks)
     for row, mark in zip(rows, marks, strict=True):
         groups[mark or fullest].append(row)
     return list(groups.values())
+
+
+def _may_be_two(rows: list[Row]) -> bool:
+    """With no ISIN, nothing shows whether such `rows` of one ticker are one security."""
+    marks = {row.currency if row.table.is_trades else _first_word(row) for row in rows}
+    return len(marks - {""}) > 1 and not any(map(_isin, rows))
+
+
+def _first_word(row: Row) -> str:
+    return re.split(r"\W", row.name.upper())[0]
 
 
 def _isin(row: Row) -> str:
@@ -66,7 +84,10 @@ def _isin(row: Row) -> str:
 def _listing(row: Row, is_varied: bool) -> str | None:
     if row.asset == row.text("isin"):  # a number such as a CUSIP, and no ticker
         return None if is_isin(row.asset) else _isin(row) or None
-    unit = row.text("quoted in") or row.currency
+    if "ticker" not in row.table.roles and row.asset != row.asset.upper():  # a company's name
+        return _isin(row) or None
+    in_pence = any(column.currency == "GBX" for column in row.table.having("price"))
+    unit = row.text("quoted in") or ("GBX" if in_pence else row.currency)
     currency = major_unit(unit)[0] if is_currency(unit) else ""
     is_listings = is_varied or bool(row.text("quoted in")) or currency != unit
     place, country = row.text("exchange"), row.text("country")

@@ -4,14 +4,10 @@ import math
 import re
 from collections import defaultdict
 
-from dq_core.data.statements.headings import SIZES
+from dq_core.data.statements.headings import SIZES, names_account
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.data.statements.tables import Table
 
-_ACCOUNT = re.compile(
-    r"(?i)account|konto|depot|broker|individual|joint|taxable|trust|pension|\d{5}|[x*.-]\d{3,4}\b"
-    r"|\b(?:ira|roth|401\W?k|isa|sipp|tfsa|rrsp|hsa|pea)\b"
-)
 _SUMMARY = re.compile(r"(?i)\b(?:total|summary|consolidated|combined|top|largest|all\W+accounts)\b")
 _OPEN = re.compile(r"(?i)(?:open|long|short) positions")
 
@@ -21,7 +17,7 @@ def sheets_to_read(tables: list[Table]) -> list[str]:
     best = max(_rank(each)[::2] for each in tables)
     first, *others = (each for each in tables if _rank(each)[::2] == best)
     alike = [t for t in others if t.roles.keys() == first.roles.keys() and "weight" not in t.roles]
-    accounts = [t.sheet for t in (first, *alike) if _ACCOUNT.search(f"{t.sheet} {t.title}")]
+    accounts = [t.sheet for t in (first, *alike) if _is_account(f"{t.sheet} {t.title}")]
     return list(dict.fromkeys(accounts if first.sheet in accounts else [first.sheet]))
 
 
@@ -41,7 +37,7 @@ def tables_to_read(rows: dict[Table, list[Row]]) -> list[Table]:
         if not own or not own.keys() <= rest.keys():
             is_repeat = _rank(main)[2] and not _rank(table)[2]  # a breakdown by sector or class
         elif all(table.header.cells != other.header.cells for other in others):
-            is_account = _ACCOUNT.search(table.title) and _rank(table) >= _rank(main)
+            is_account = _is_account(table.title) and _rank(table) >= _rank(main)
             is_repeat = is_same or (table is not main and not is_account)
         else:
             is_summary = _SUMMARY.search(f"{table.title} {table.sheet}")
@@ -49,6 +45,10 @@ def tables_to_read(rows: dict[Table, list[Row]]) -> list[Table]:
         if is_repeat:
             kept, together = others, rest
     return kept
+
+
+def _is_account(title: str) -> bool:
+    return bool(names_account(title) or re.search(r"(?i)\d{5}|[x*.-]\d{3,4}\b", title))
 
 
 def _rank(table: Table) -> tuple[bool, bool, bool, bool]:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from dq_core.data.statements.layouts import Layout
 
 _BEFORE, _AFTER = r"(?:[a-z]{3} |[a-z]{0,2}\W{1,4})?", r"(?: ?(?:[a-z]{3}|kr|zł)\.?|\W{0,4})"
 _NUMBER = rf"{_BEFORE}\d[\d.,'’\s\pZ]*(?:e[-+]?\d+)?{_AFTER}"
+_DAY = re.compile(r"(?:19|20)?\d\d[01]\d[0-3]\d").fullmatch
 
 
 @dataclass(frozen=True)
@@ -40,8 +42,27 @@ class Column:
     cells: list[str] = field(default_factory=list)  # those that are filled, in lines with a number
     shape: str = ""  # that of most of them
 
+    @property
+    def is_given(self) -> bool:
+        return self.rank < 0
+
+    @property
+    def words(self) -> set[str]:
+        return {cell.casefold() for cell in self.cells}
+
+    @property
+    def holds_dates(self) -> bool:
+        return self.shape == "d" or self.share(_DAY) == 1
+
     def share(self, fits: Callable[[str], object]) -> float:
         return sum(bool(fits(cell[:200])) for cell in self.cells) / max(len(self.cells), 1)
+
+
+class Doubt(NamedTuple):
+    """What must be asked before a table is read, and the likely roles of the columns in doubt."""
+
+    question: str
+    guess: dict[Column, str]
 
 
 class Table:
@@ -52,14 +73,17 @@ class Table:
         self.lines: list[Line] = []
         self.columns = [Column(c, text, *read_heading(text)) for c, text in enumerate(header.cells)]
         self.layout: Layout | None = None
-        self.is_trades, self.notes = False, list[str]()
-        # What must be asked before the table is read, and the likely roles of the columns in doubt.
-        self.doubt, self.guess = "", dict[Column, str]()
+        self.doubt: Doubt | None = None
+        self.is_trades, self.notes, self.warnings = False, list[str](), list[str]()
         self.assign({})
 
     @property
     def lists_assets(self) -> bool:
         return bool(self.roles.keys() & NAMES and self.roles.keys() & SIZES)
+
+    @property
+    def n_rows(self) -> int:
+        return max(len(column.cells) for column in self.columns)
 
     @property
     def label(self) -> str:

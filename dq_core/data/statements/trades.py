@@ -10,7 +10,7 @@ from dq_core.data.files.fields import word
 from dq_core.data.files.grid import quoted
 from dq_core.data.statements.headings import MONEY, is_currency
 from dq_core.data.statements.layouts import entries
-from dq_core.data.statements.questions import HoldingsQuestion
+from dq_core.data.statements.questions import MOST_ASKED, HoldingsQuestion
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.errors import DataError
 
@@ -18,27 +18,33 @@ from dq_core.errors import DataError
 _REINVESTED = r"reinvest\w*|drip|wiederanlage|herbeleg\w+"
 _WORDS = {
     "buy": r"buy|bought|purchased?|bot|bto|btc|cover|^b$|transfer(?:red)? in|savings? plan|sparplan"
+    r"|einlieferung|suscripcion|souscription|sottoscrizione|покупка|매수"
     r"|(?:wertpapier|an)?kauf|achat|compra|acquisto|(?:aan)?koop|kj?[oø][pb]t?|osto|kupno"
     rf"|(?:证券)?买入|買付?|{_REINVESTED}",
     "sell": r"sell|sold|sale|sld|sto|stc|redemption|^s$|transfer(?:red)? out|(?:wertpapier)?verkauf"
-    r"|vente|venta|venda|vendita|verkoop|sal[jgt]|solgt|myynti|sprzedaz|(?:证券)?卖出|売[却付]?",
+    r"|vente|venta|venda|vendita|verkoop|sal[jgt]|solgt|myynti|sprzedaz|(?:证券)?卖出|売[却付]?"
+    r"|auslieferung|продажа|매도",
     # These move money and no shares, though some state the number of shares that was held.
     "ignore": r"(?<!stock )(?<!scrip )(?:div(?:idend\w*)?|distribution)|cdiv|interest|fees?|tax"
-    r"|withholding|ausschuttung|zinsen|coupon|cap(?:ital)? gains?|utdelning|utbytte|udbytte|osinko",
+    r"|withholding|ausschuttung|zinsen|coupon|cap(?:ital)? gains?|utdelning|utbytte|udbytte|osinko"
+    r"|cedola|cupon|dywidenda|配当金?|分配金|红利入账",
 }
 _FILLERS = (
     r"you|market|limit|stop|order|trade|fill|shares?|stock|to|of|on|at|open|close|short|long|term"
     r"|cash|non|qual|qualified|ordinary|special|foreign|received|paid|ausfuhrung|comptant"
+    r"|contant|titoli|fonds(?:en)?|aktien?"
 )
 _PATTERNS = {effect: re.compile(rf"\b(?:{words})\b") for effect, words in _WORDS.items()}
+_REINVESTS = re.compile(_REINVESTED).search
 _KNOWN = re.compile(rf"\b(?:{'|'.join(_WORDS.values())}|{_FILLERS})\b")
 # The states of an order that did not take place, and of one that did.
 _VOID = re.compile(
     r"cancel\w*|revocato|rejected|expired|failed|storn\w+|annul\w+|geannuleerd|makuler\w+"
+    r"|ineseguito|rechazad[ao]|anulad[ao]|abgelehnt|gestrichen"
 )
 _DONE = re.compile(
-    r"|(?:fully )?(?:filled|executed)|completed?|settled|confirmed|done|ausgefuhrt"
-    r"|eseguito|ejecutada|execute|uitgevoerd"
+    r"(?:fully )?(?:filled|executed)|completed?|settled|confirmed|done|ausgefuhrt"
+    r"|eseguito|ejecutad[ao]|finalizad[ao]|executee?|uitgevoerd|avslutad|utford|success\w*"
 )
 # A dividend or a fee per share is less than this part of a share's price.
 _INCOME_PART = 0.2
@@ -56,12 +62,13 @@ def net(
         raise refusal("with no numbers of shares")
     held: dict[tuple[str, str], Row] = {}
     n_trades, shorted = 0, set()
+    has_sides = any(_fold(row.text("action")) == "long" for row in rows)
     for row, effect in zip(rows, _effects(rows, answered), strict=True):
         count = row.numbers.get("quantity", 0.0)
         if effect == "ignore" or not count:
             continue
         n_trades += 1
-        if re.search(r"\b(?:short|to open|sto)\b", _fold(_action(row))):
+        if has_sides or re.search(r"\b(?:short|to open|sto)\b", _fold(_action(row))):
             shorted.add(row.label)
         position = held.setdefault((row.label, row.kind), replace(row, numbers={"quantity": 0.0}))
         change = {"buy": abs(count), "sell": -abs(count), "signed": count}[effect]
@@ -92,14 +99,19 @@ def net(
 
 @lru_cache(4096)
 def _fold(text: str) -> str:
-    """The words of `text`, without case or accents."""
-    return " ".join(filter(None, map(word, re.split(r"[\W_]+", text[:200]))))
+    """The words of `text`, without case or accents. A bare plus or minus stays."""
+    return " ".join(filter(None, map(word, re.split(r"[\W_]+", text[:200])))) or text[:1]
 
 
 def effects_in(action: str) -> set[str]:
     """The effects that the words of `action` speak of. A reinvested dividend is a purchase."""
     found = {effect for effect, pattern in _PATTERNS.items() if pattern.search(_fold(action))}
-    return found - {"ignore"} if re.search(_REINVESTED, _fold(action)) else found
+    return found - {"ignore"} if _REINVESTS(_fold(action)) else found
+
+
+def is_done(state: str) -> bool:
+    """Whether `state` says that an order took place."""
+    return bool(_DONE.fullmatch(_fold(state)))
 
 
 def refusal(cause: str) -> DataError:
@@ -124,7 +136,9 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
         if row.kind == Kind.POSITION and effect != "ignore" and count is None:
             if row.text("quantity"):
                 raise row.unreadable("quantity")
-            if "split" in _fold(action) or _fold(action) in ("buy", "sell"):
+            is_plain = action.isalpha() and not _REINVESTS(_fold(action))
+            is_trade = effect in ("buy", "sell") and (is_plain or row.first("price"))
+            if is_trade or "split" in _fold(action):
                 raise refusal(f"and line {row.line.number} does not say how many shares it moves")
         if row.kind == Kind.POSITION and count and not effect:
             unknown.setdefault(action, []).append(row)
@@ -143,18 +157,13 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
 
 def _action(row: Row) -> str:
     """The row's action, without the security, numbers and codes that it may name."""
-    cells = (row.line.cells[each.position] for each in row.table.having("action"))
-    if not (text := next(filter(word, cells), "")[:200]):
-        return (
-            "(blank)"
-            if "action" in row.table.roles
-            else "Trade"
-            if row.first(*MONEY) <= 0
-            else "Money in"
-        )
+    if "action" not in row.table.roles:
+        return "Trade" if row.first(*MONEY) <= 0 else "Money in"
+    cells = (row.line.cells[each.position][:200] for each in row.table.having("action"))
+    text = next((cell for cell in cells if word(cell) or cell in ("+", "-")), "(blank)")
     words = (text.replace(row.name, " ") if len(row.name) > 5 else text).split()
     own = [w for w in words if w.strip("()") != row.text("ticker") and not is_currency(w)]
-    return (" ".join(w for w in own if _fold(w) and not re.search(r"\d", w)) or text)[:60].strip()
+    return (" ".join(w for w in own if word(w) and not re.search(r"\d", w)) or text)[:60].strip()
 
 
 def _state(row: Row) -> str:
@@ -163,7 +172,7 @@ def _state(row: Row) -> str:
         return ""
     texts = [text for text in row.line.having("t") if text not in (row.name, row.text("action"))]
     state = next((text for text in texts if _VOID.fullmatch(_fold(text))), row.text("status"))
-    return "" if _DONE.fullmatch(_fold(state)) else state
+    return "" if is_done(state) else state
 
 
 def _known_effect(row: Row, action: str, is_money_signed: bool) -> str | None:
@@ -176,13 +185,14 @@ def _known_effect(row: Row, action: str, is_money_signed: bool) -> str | None:
     if len(effects) != 1 or _VOID.search(_fold(action)):
         return None
     effect = effects.pop()
+    if effect == "ignore":
+        # A dividend that brings no money may be paid in shares.
+        is_unpaid = not money and any(role in row.numbers for role in MONEY)
+        is_plain = is_plain or bool(re.match(r"dividend\w* (?!in |en )", _fold(action)))
+        is_known = not is_unpaid and count >= 0 and (is_plain or (is_money_signed and money > 0))
+        return effect if is_known else None
     is_paid = is_money_signed and (money < 0 if effect == "buy" else money > 0)
-    is_dividend = effect == "ignore" and re.match(r"dividend\w* (?!in |en )", _fold(action))
-    return (
-        effect
-        if (is_plain or is_paid or is_dividend) and (count >= 0 or effect == "sell")
-        else None
-    )
+    return effect if (is_plain or is_paid) and (count >= 0 or effect == "sell") else None
 
 
 def _guesses(unknown: dict[str, list[Row]], rows: list[Row]) -> dict[str, str]:
@@ -193,12 +203,13 @@ def _guesses(unknown: dict[str, list[Row]], rows: list[Row]) -> dict[str, str]:
     dearest = {row.asset: prices[row] for row in sorted(rows, key=prices.__getitem__)}
     commonest = Counter(map(_action, rows)).most_common(1)[0][0]
     guesses = {}
-    for action, (row, *_) in unknown.items():
+    for action, (row, *_) in list(unknown.items())[:MOST_ASKED]:
         if row.first("quantity") < 0 or "split" in _fold(action):
             guesses[action] = "signed"
         elif prices[row] < _INCOME_PART * dearest[row.asset] or action != _action(row):
             guesses[action] = "ignore"
         else:
-            is_buy = row.first(*MONEY) < 0 or action == commonest
+            is_alone = {_action(other) for other in rows if other.asset == row.asset} == {action}
+            is_buy = row.first(*MONEY) < 0 or action == commonest or is_alone
             guesses[action] = max(effects_in(action), default="buy" if is_buy else "sell")
     return guesses
