@@ -1,13 +1,17 @@
-"""The server's memory with about 500 stocks, and ten visitors at once with different uploads."""
+"""Reading large files, the server's memory with 500 stocks, and ten visitors at once."""
 
+import io
+import multiprocessing
+import tempfile
 import time
 from pathlib import Path
 
+import pandas as pd
 import psutil
 from playwright.sync_api import expect
 
 import dq_core as dq
-from benchmarks.common import simulated_prices
+from benchmarks.common import simulated_prices, timed
 from tests.browser import harness
 
 
@@ -17,6 +21,44 @@ def peak_megabytes(process):
     if status.exists():
         return int(status.read_text().partition("VmHWM:")[2].split()[0]) / 1000
     return psutil.Process(process.pid).memory_info().rss / 1e6
+
+
+def in_long_form(prices):
+    return prices.stack().dropna().rename_axis(["Date", "Ticker"]).rename("Close").to_csv()
+
+
+def reading(path):
+    """pandas is told the layout, and gives the same table: dates down, a column per asset."""
+    prices = dq.read_prices(path).prices if path else simulated_prices(501, 3018).round(4)
+    wide, long = prices.to_csv().encode(), in_long_form(prices).encode()
+
+    def wide_by_pandas():
+        return pd.read_csv(io.BytesIO(wide), index_col=0, parse_dates=True)
+
+    def long_by_pandas():
+        rows = pd.read_csv(io.BytesIO(long), parse_dates=["Date"])
+        return rows.pivot(index="Date", columns="Ticker", values="Close")
+
+    for form, content, peer in (("wide", wide, wide_by_pandas), ("long", long, long_by_pandas)):
+        file = dq.NamedBytes("large.csv", content)
+        (ours, data), (theirs, table) = timed(lambda f=file: dq.read_prices(f), 5), timed(peer, 5)
+        pd.testing.assert_frame_equal(data.prices, table[data.assets], check_names=False)
+        yield f"reading, {form}: {ours:.2f} s, pandas {theirs:.2f} s, ratio {ours / theirs:.1f}"
+
+
+def read_once(path):
+    seconds, data = timed(lambda: dq.read_prices(path), 1)
+    return seconds, data.prices.size, peak_megabytes(psutil.Process())
+
+
+def thirty_years():
+    """A fresh process reads the file, so that the peak is the reader's own."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "long.csv")
+        path.write_text(in_long_form(simulated_prices(1000, 7560).round(4)))
+        with multiprocessing.get_context("spawn").Pool(1) as pool:
+            seconds, n_prices, peak = pool.apply(read_once, [path])
+    yield f"reading {n_prices:,} prices in long form: {seconds:.1f} s, peak {peak:.0f} MB"
 
 
 def large_portfolio(browser, path):
@@ -57,6 +99,8 @@ def ten_visitors(browser):
 
 
 def run(path):
+    yield from reading(path)
+    yield from thirty_years()
     with harness.chromium() as browser:
         yield from large_portfolio(browser, path)
         yield from ten_visitors(browser)

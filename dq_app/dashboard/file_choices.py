@@ -13,6 +13,8 @@ from dq_core.data.files.choices import join_entries, new_names, split_entries
 from dq_core.data.files.preview import Preview, preview_file
 
 TABLE, COLUMNS, RENAME = (settings.TEXT_READING[o] for o in ("table", "use_columns", "rename"))
+DATES, ASSETS = (settings.TEXT_READING[o] for o in ("date_column", "asset_column"))
+_CHOICES = TABLE, COLUMNS, RENAME, DATES, ASSETS
 
 # A look means reading the file once more, so a large one waits until it is asked for.
 _OPEN_BELOW_BYTES = 5_000_000
@@ -44,7 +46,7 @@ def draw() -> None:
                 _draw_choices(found, name, f"{name}: " * (len(files) > 1))
             _draw_raw(found)
             _draw_renaming(found, f"{name}: " * (len(files) > 1))
-        if any(each.is_set for each in (TABLE, COLUMNS, RENAME)):
+        if any(each.is_set for each in _CHOICES):
             st.button("Undo my choices", on_click=_undo, icon=":material/undo:")
 
 
@@ -71,6 +73,21 @@ def _draw_choices(found: Preview, name: str, scope: str) -> None:
         options=found.columns,
         help="Choose one column of an asset's own file, or a column per asset.",
     )
+    taken = {role: found.headings[c] for c, role in found.roles.items()}
+    labels = [(DATES, "Dates in", taken.get("dates", ""), scope)]
+    if "asset" in taken or not found.taken:
+        labels.append((ASSETS, "Assets named in", taken.get("asset", ""), own))
+    for setting, label, heading, within in labels:
+        mirror(
+            st.selectbox,
+            label,
+            f"{setting.key}: {name} {found.shown}",
+            heading,
+            partial(_choose_label, setting, within),
+            options=["", *found.headings.values()],
+            format_func=lambda option: option or "No column",
+            width=170,
+        )
 
 
 def _draw_tables(found: Preview, name: str, scope: str) -> None:
@@ -139,6 +156,11 @@ def _choose_columns(scope: str, own: str, headings: list[str]) -> None:
     settings.COLUMNS.reset()
 
 
+def _choose_label(setting: Setting[str], scope: str, heading: str) -> None:
+    _replace(setting, scope, [heading] if heading else [])
+    settings.COLUMNS.reset()
+
+
 def _rename(scope: str, asset: str, before: str, typed: str) -> None:
     after = typed.replace("->", "→").strip() or asset
     names = {
@@ -163,5 +185,5 @@ def _rename(scope: str, asset: str, before: str, typed: str) -> None:
 
 
 def _undo() -> None:
-    for each in (TABLE, COLUMNS, RENAME, settings.COLUMNS):
+    for each in (*_CHOICES, settings.COLUMNS):
         each.reset()

@@ -50,6 +50,7 @@ FIELDS = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=50)
 @given(st.integers(0, 2**32), st.sampled_from(FIELDS), st.sampled_from([40, 300]), st.booleans())
 @example(24379, "close cap volume", 40, False)
@@ -60,6 +61,7 @@ def test_one_assets_fields_never_become_assets(seed, fields, n_rows, newest_firs
     assert_same(dq.read_prices(file(text, "close.csv")).prices, table[["close"]])
 
 
+@pytest.mark.slow
 @settings(max_examples=60)
 @given(st.integers(0, 999), st.integers(2, 8), st.sampled_from([8, 40, 400]), st.booleans())
 def test_separate_assets_stay_assets(seed, n_assets, n_rows, is_rebased):

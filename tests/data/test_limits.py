@@ -123,6 +123,7 @@ BOMBS = {
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="Only Linux reports a process's peak so.")
+@pytest.mark.slow
 def test_bombs_are_refused_in_little_memory(tmp_path):
     for name, (make, _) in BOMBS.items():
         (tmp_path / name).write_bytes(make())
@@ -138,3 +139,19 @@ def test_bombs_are_refused_in_little_memory(tmp_path):
     for message, (_, cause) in zip(messages, BOMBS.values(), strict=True):
         assert cause in message
     assert int(peak_kb) < 700_000
+
+
+@pytest.mark.parametrize("cell", ["1,", '"1",', "x"])
+def test_a_line_just_past_the_limit_is_named_as_such(cell):
+    line = (cell * 3_000_000)[: limits.MOST_LINE_BYTES + 1]
+    with pytest.raises(dq.DataError, match="A line has more than 2,000,000 bytes"):
+        dq.read_prices(file(f"{MANY['wide']}{line}\n2021-06-01,1,2,3\n"))
+
+
+@pytest.mark.parametrize("layout", ["a web page", "Excel's XML"])
+def test_markup_may_have_as_many_cells_as_any_file(layout, monkeypatch):
+    monkeypatch.setattr(limits, "MOST_CELLS", 250)
+    assert_same(dq.read_prices(file(MANY[layout])).prices, PRICES)
+    monkeypatch.setattr(limits, "MOST_CELLS", 200)
+    with pytest.raises(dq.DataError, match="more than 200 cells"):
+        dq.read_prices(file(MANY[layout]))

@@ -33,6 +33,7 @@ DATE_FORMS = [
 MARKS = [(".", ""), (".", ","), (".", "'"), (",", ""), (",", "."), (",", "\xa0")]
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(
     seed=st.integers(0, 99),
@@ -68,6 +69,7 @@ def test_any_dialect_reads_back(
     assert_same(dq.read_prices(file(gzip.compress(content) if packed else content)).prices, prices)
 
 
+@pytest.mark.slow
 @settings(max_examples=500)
 @given(st.sampled_from([*SINGLE.values(), *MANY.values()]), st.integers(0, 2**32))
 def test_damaged_files_raise_only_the_librarys_error(sample, seed):

@@ -59,8 +59,6 @@ _NO_PRICE = re.compile(
 # From the most wanted down. CRSP's price ignores splits, so its return column is better.
 VALUE_FIELDS = ("adjusted close", "close", "return", "unadjusted price")
 FIELDS = (*VALUE_FIELDS, "other")
-# What may stand above the dates, in a row of assets or of fields.
-CORNERS = ("asset", "close", "date", "field")
 
 _NAME_THEN_FIELD = re.compile(r"(.+?)[ ._:-]+((?:adj[ ._]*)?[^ ._:-]+)", re.IGNORECASE)
 _FIELD_THEN_NAME = re.compile(r"((?:adj[ ._]*)?[^ ._:-]+)[ ._:-]+(.+)", re.IGNORECASE)
@@ -104,6 +102,14 @@ def name_assets(headings: list[str]) -> bool:
     endings = {"".join(re.findall(r"\w+", each.casefold())[-1:]) for each in headings}
     is_price = len(endings) == 1 and endings <= {"price", "index", "ind", "nav", "ri", "pi", "tr"}
     return (is_price and not any(map(meaning, headings))) or all(map(is_ticker, headings))
+
+
+def is_corner(heading: str) -> bool:
+    """Whether `heading` may stand above the dates in a row of assets or of fields."""
+    is_setting = word(heading) == "period"  # as in a terminal's "Period, D"
+    return not heading or (
+        meaning(heading) in ("asset", "close", "date", "field") and not is_setting
+    )
 
 
 def is_counter(heading: str, cells: list[str]) -> bool:

@@ -109,7 +109,7 @@ def _assets_and_fields(
     lower = fields.filled_in(rows[0][c] for c in numeric)
     for row in rows[1:3]:
         upper, corner = fields.filled_in(row[c] for c in numeric), row[table.date_column or 0]
-        if not all(upper) or (corner and fields.meaning(corner) not in fields.CORNERS):
+        if not all(upper) or not fields.is_corner(corner):
             break
         if fields.are_fields(lower) != fields.are_fields(upper):
             assets, names = (upper, lower) if fields.are_fields(lower) else (lower, upper)

@@ -37,7 +37,8 @@ def with_dates_down(grid: Grid, rows: Positions) -> Grid | None:
         parts = [fields.date_part(cell) for cell in header]
         if "year" in parts and "month" in parts:
             columns = [parts.index(each) for each in ("year", "month", "day") if each in parts]
-            return _with_parts_joined(grid, row, columns)
+            if matches(grid.block(body[:1], columns[:1]), dates.YEARS).all():
+                return _with_parts_joined(grid, row, columns)
     return None
 
 
@@ -142,7 +143,9 @@ def _names(
     columns = [
         cells
         for c, cells in leads.items()
-        if any(cells) and not fields.is_counter(header[c], cells)
+        if any(cells)
+        and not fields.is_counter(header[c], cells)
+        and not dates.are_written(pa.array(cells)).all()
     ]
     if not columns:
         return [""] * n_rows if may_repeat or n_rows == 1 else None

@@ -1,0 +1,142 @@
+"""Dates that are not down one column, heads of several rows, and columns that are no assets."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import dq_core as dq
+from dq_core import timeline
+from tests.data.test_layouts import LONG, ONE, PRICES
+from tests.helpers import assert_same, file, random_prices
+
+MONTHLY = PRICES.set_axis(pd.date_range("2015-01-31", periods=60, freq="ME", unit="us"))
+YEARLY = PRICES[:12].set_axis(pd.date_range("2010-12-31", periods=12, freq="YE", unit="us"))
+BY_YEAR = YEARLY.set_axis(YEARLY.index.year)
+CALENDAR = pd.DataFrame(
+    MONTHLY["AAA"].to_numpy().reshape(5, 12),
+    pd.RangeIndex(2015, 2020, name="Year"),
+    MONTHLY.index[:12].strftime("%b"),
+)
+
+
+def read(text, **options):
+    return dq.read_prices(file(text, "AAA.csv"), **options)
+
+
+@pytest.mark.parametrize("form", ["%F", "%Y-%m", "%b-%y", "%Y%m", "%m/%Y", "%Y.%m", "%m.%Y"])
+def test_months_down_or_across(form):
+    spelled = MONTHLY.set_axis(MONTHLY.index.strftime(form))
+    assert_same(read(spelled.to_csv()).prices, MONTHLY)
+    assert_same(read(spelled.T.to_csv()).prices, MONTHLY)
+
+
+@pytest.mark.parametrize("heading", ["Year", "Jahr", "", "Periode"])
+def test_years_down_or_across(heading):
+    assert_same(read(BY_YEAR.to_csv(index_label=heading)).prices, YEARLY)
+    described = BY_YEAR.T.assign(Country="Lemuria").set_index("Country", append=True)
+    assert_same(read(described.to_csv(), values="prices").prices, YEARLY)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        CALENDAR,
+        CALENDAR.T,
+        CALENDAR.assign(YTD=5.5),
+        CALENDAR.set_axis(range(1, 13), axis=1),
+        CALENDAR.stack().rename_axis(["Year", "Month"]).rename("Close"),
+    ],
+    ids=["months across", "years across", "with a total", "numbered", "two columns"],
+)
+def test_years_by_months_are_one_asset(table):
+    assert_same(read(table.to_csv()).prices, MONTHLY[["AAA"]])
+
+
+def test_months_without_years_are_named_whatever_the_answer():
+    with pytest.raises(dq.DataError, match="Months run across the columns"):
+        read(CALENDAR.set_axis(list("VWXYZ")).to_csv(), values="prices")
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y", "%m/%d/%Y", "%b %Y", "%Y-%m", "%Y%m"])
+def test_files_and_row_labels_agree_on_monthly_dates(form):
+    starts = MONTHLY.index - pd.offsets.MonthBegin()
+    spelled = MONTHLY.set_axis(starts.strftime(form))
+    expected = list(starts if "%d" in form else MONTHLY.index)
+    assert list(read(spelled.to_csv()).prices.index) == expected
+    assert list(timeline.dates_of(spelled.index)) == expected
+
+
+@pytest.mark.parametrize("form", ["%d%m%Y", "%d-%b", "%G-W%V-%u"])
+def test_dates_that_are_not_recognised_are_the_cause_and_no_asset(form):
+    text = PRICES.to_csv(date_format=form)
+    with pytest.raises(dq.AmbiguityError, match="was not recognised as a date"):
+        read(text)
+    assert read(text, values="prices").assets == list(PRICES)
+
+
+@pytest.mark.parametrize(
+    "head",
+    [
+        "Date,AAA,BBB,CCC\nISIN,XX01,XX02,XX03",
+        ",AAA,BBB,CCC\n,Equity,Equity,Bonds",
+        "Name,AAA,BBB,CCC\nSector,Oil,Gas,Coal",
+        ",Equity,,Bonds\nDate,AAA,BBB,CCC",
+    ],
+)
+def test_the_names_among_two_header_rows(head):
+    assert_same(read(f"{head}\n{PRICES.to_csv(header=False)}").prices, PRICES)
+
+
+def test_repeated_names_are_numbered():
+    data = read(PRICES.to_csv(header=["Bank", "Oil", "Bank"]))
+    assert_same(data.prices, PRICES.set_axis(["Bank", "Oil", "Bank (2)"], axis=1))
+
+
+@pytest.mark.parametrize("n_rows", [12, 60])
+@pytest.mark.parametrize(
+    "other",
+    [ONE * 1.05, ONE + 0.03, ONE.shift().fillna(99), 119_551, PRICES["BBB"] * 2e5],
+    ids=["offer", "ask", "previous", "code", "units"],
+)
+def test_a_column_that_belongs_to_the_price_is_no_second_asset(other, n_rows):
+    table = pd.DataFrame({"Arvo": ONE, "Muu": other}).round(2)[:n_rows]
+    with pytest.raises(dq.AmbiguityError, match="Muu looks like") as caught:
+        read(table.to_csv(date_format="%F"))
+    assert caught.value.choices[0] == "Arvo"
+    assert_same(read(table.to_csv(header=["Anteilwert", "Muu"])).prices, PRICES[["AAA"]][:n_rows])
+
+
+def test_row_numbers_are_no_asset_and_a_benchmark_or_cash_is():
+    numbered = ONE.to_frame("Wert").assign(Nr=np.arange(60) + 1)
+    assert_same(read(numbered.to_csv()).prices, PRICES[["AAA"]])
+    table = PRICES.set_axis(["NAV", "Benchmark", "Cash"], axis=1).assign(Cash=1.0)
+    assert_same(read(table.to_csv()).prices, table)
+
+
+def test_the_columns_of_assets_and_of_dates_can_be_answered():
+    numbered = LONG.replace({"AAA": "11", "BBB": "12", "CCC": "13"}).assign(Paid="2030-01-02")
+    text = numbered.to_csv(index=False, header=["Traded", "secid", "Close", "Paid"])
+    with pytest.raises(dq.AmbiguityError) as caught:
+        read(text)
+    assert (caught.value.option, caught.value.choices) == ("asset_column", ("secid",))
+    study = dq.Study("files", read_options={"asset_column": "secid", "date_column": "Traded"})
+    data = dq.load_data(dq.read_study(file(study.to_json())), [file(text)])
+    assert_same(data.prices, PRICES.set_axis(["11", "12", "13"], axis=1))
+    later = PRICES.assign(Settled=PRICES.index + pd.Timedelta(days=7))
+    assert list(read(later.to_csv(), date_column="Settled").prices.index) == list(later["Settled"])
+
+
+def test_a_row_per_field_is_not_read_as_prices():
+    rows = pd.concat([LONG.assign(Field="close"), LONG.assign(Field="volume", Close=9000)])
+    with pytest.raises(dq.DataError, match="several different values for one asset"):
+        read(rows.to_csv(index=False))
+
+
+@pytest.mark.parametrize("length", [5, 55, 3_000])
+@pytest.mark.parametrize("options", [{}, {"use_columns": "absent"}, {"rename": "absent=X"}])
+def test_messages_stay_short(length, options):
+    prices = random_prices(20, [f"{'y' * length} {n}" for n in range(300)])
+    doubted = prices.assign(Koko=PRICES["AAA"] * 1e7)
+    with pytest.raises(dq.DQError) as caught:
+        read(doubted.to_csv(), **options)
+    assert len(str(caught.value)) < 1_500
