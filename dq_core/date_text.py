@@ -66,8 +66,8 @@ def read_dates(texts: Sequence[str], order: str | None = None) -> tuple[pd.Datet
         each: _days(*np.where(is_open, numbers[:, _PLACES[each]], numbers).T)
         for each in ([order] if order else _PLACES)
     }
-    fewest = min(days.isna().sum() for days in readings.values())
-    best = {each: days for each, days in readings.items() if days.isna().sum() == fewest}
+    n_read = {each: len(days.dropna()) for each, days in readings.items()}
+    best = {each: days for each, days in readings.items() if n_read[each] == max(n_read.values())}
     order = _proven_order(best, texts)
     return best[order], order
 
@@ -118,7 +118,8 @@ def _days(
     first, last = months.astype("M8[D]"), (months + 1).astype("M8[D]") - 1
     days = np.where(day == _LAST_DAY, last, first + day - 1)
     exists = (month >= 1) & (month <= 12) & (days >= first) & (days <= last)
-    return pd.DatetimeIndex(days.astype("M8[us]")).where(exists & (year >= 1700) & (year <= 2200))
+    days[~exists | (year < 1700) | (year > 2200)] = "NaT"
+    return pd.DatetimeIndex(days.astype("M8[us]"))
 
 
 def _proven_order(readings: dict[str, pd.DatetimeIndex], texts: Sequence[str]) -> str:
@@ -131,7 +132,7 @@ def _proven_order(readings: dict[str, pd.DatetimeIndex], texts: Sequence[str]) -
         return "year-first"
     if len(orders) == 1 or readings[orders[0]].equals(readings[orders[1]]):
         return orders[0]
-    example = texts[(readings[orders[0]].day != readings[orders[1]].day).argmax()]
+    example = texts[int((readings[orders[0]].day != readings[orders[1]].day).argmax())]
     question = f"Every date, such as “{example[:40]}”, fits both day-first and month-first order."
     raise AmbiguityError(question, "date_order", DATE_ORDERS)
 

@@ -112,6 +112,7 @@ def test_unix_times_of_any_age(start, unit, heading):
     assert_same(dq.read_prices(file(text)).prices, prices)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "language", ["da", "de", "es", "fi", "fr", "hr", "hu", "pl", "pt", "ru", "tr"]
 )

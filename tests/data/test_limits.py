@@ -58,6 +58,7 @@ def rewritten(book, old, new):
     return zipped({name: re.sub(old, new, archive.read(name)) for name in archive.namelist()})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("value", [1, "x"])
 @pytest.mark.parametrize(
     "sheets", [[["CM1048576"]], [["XFD1048576"], ["XFD1048576"]], [["XFD5", "A900000"]]]

@@ -116,6 +116,7 @@ def test_a_stale_today_names_its_cause(four):
     assert case.changed(tickers=tuple(FOUR[:3])).stale_note is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", RELABELLED)
 @pytest.mark.parametrize("order", ["newest first", "shuffled"])
 def test_row_order_and_index_type_change_nothing(kind, order):

@@ -43,10 +43,11 @@ def test_years_down_or_across(heading):
         CALENDAR,
         CALENDAR.T,
         CALENDAR.assign(YTD=5.5),
+        CALENDAR.reset_index().iloc[:, ::-1].set_index("Dec"),
         CALENDAR.set_axis(range(1, 13), axis=1),
         CALENDAR.stack().rename_axis(["Year", "Month"]).rename("Close"),
     ],
-    ids=["months across", "years across", "with a total", "numbered", "two columns"],
+    ids=["months across", "years across", "with a total", "backwards", "numbered", "two columns"],
 )
 def test_years_by_months_are_one_asset(table):
     assert_same(read(table.to_csv()).prices, MONTHLY[["AAA"]])
@@ -85,6 +86,22 @@ def test_dates_that_are_not_recognised_are_the_cause_and_no_asset(form):
 )
 def test_the_names_among_two_header_rows(head):
     assert_same(read(f"{head}\n{PRICES.to_csv(header=False)}").prices, PRICES)
+
+
+@pytest.mark.parametrize("units", [",,-", ",USD,USD", "Unit,$,$"])
+def test_units_below_one_assets_fields_are_not_its_name(units):
+    rows = pd.DataFrame({"Close": ONE, "Open": ONE + 1}).to_csv(header=False)
+    assert_same(read(f"Date,Close,Open\n{units}\n{rows}").prices, PRICES[["AAA"]])
+
+
+def test_a_ticker_in_two_spellings_is_warned_of():
+    data = read(LONG.to_csv(index=False).replace("AAA", "aaa", 1))
+    assert "aaa, AAA are spelled almost alike" in data.warnings[0]
+
+
+def test_day_numbers_across_the_columns():
+    numbered = PRICES.set_axis((PRICES.index - pd.Timestamp("1899-12-30")).days)
+    assert_same(read(numbered.T.to_csv()).prices, PRICES)
 
 
 def test_repeated_names_are_numbered():
@@ -132,6 +149,7 @@ def test_a_row_per_field_is_not_read_as_prices():
         read(rows.to_csv(index=False))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("length", [5, 55, 3_000])
 @pytest.mark.parametrize("options", [{}, {"use_columns": "absent"}, {"rename": "absent=X"}])
 def test_messages_stay_short(length, options):

@@ -84,6 +84,8 @@ def read_values(
         )
     numbers, percent = _numbers(table, columns, decimal)
     owners, assets = _owners(table, layout)
+    if owners is not None and (alike := _spelled_alike(assets)):
+        warnings.append(f"{list_names(alike)} are spelled almost alike, but were kept apart.")
     if table.date_column is None:
         frame = pd.DataFrame(numbers, columns=assets, copy=False)
     else:
@@ -160,6 +162,11 @@ def _owners(table: Table, layout: Layout) -> tuple[Positions | None, list[str]]:
         if len(set(tickers.values())) == len(assets):
             assets = [tickers[n] for n in range(len(assets))]
     return owners, told_apart(assets)
+
+
+def _spelled_alike(assets: list[str]) -> list[str]:
+    plain = pd.Index(assets).str.normalize("NFKC").str.casefold().str.rstrip(".")
+    return [assets[n] for n in np.flatnonzero(plain.duplicated(keep=False))]
 
 
 def _last_labels(table: Table, column: int, owners: Positions) -> dict[int, str]:

@@ -161,14 +161,14 @@ def _forgets(values: Floats) -> bool:
 
 def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]]:
     """The columns that surely, and those that perhaps, jump about or stand as no price does."""
-    logs, moves = pd.DataFrame(np.log(levels)), levels.diff()
+    logs, moves = pd.DataFrame(np.log(levels)), np.diff(levels, axis=0)
     steps, sizes = logs.diff().abs().median(), levels.median()
     jump, huge = max(0.04, 4 * steps[steps > 0].min()), max(1e6, 1e3 * sizes.min())
-    counts_rows = ((moves == 1).mean() > 0.7) | ((moves == -1).mean() > 0.7)
-    is_constant = levels.max() == levels.min()
+    counts_rows = np.abs(np.mean(np.where(np.abs(moves) == 1, moves, 0), axis=0)) > 0.7
     others, doubts = {}, {}
-    for c, step, size, n_rows in zip(levels.columns, steps, sizes, levels.count(), strict=True):
+    for c, step, size, counts in zip(levels.columns, steps, sizes, counts_rows, strict=True):
         if step > jump:
+            n_rows = levels[c].count()
             scatters, is_short = _forgets(logs[c].to_numpy()), n_rows < _TELLING_ROWS
             # Over a short history, a wild coin can jump as much as a volume does.
             is_count = size >= 1e5 or (levels[c].dropna() % 1 == 0).all()
@@ -178,13 +178,13 @@ def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]
                 others[int(c)] = "a volume"
             elif (scatters and size >= 1) or (is_short and (size >= 1e5 or step > 0.2)):
                 doubts[int(c)] = "a volume"
-        if counts_rows[c] and size % 0.5 == 0:
+        if counts and size % 0.5 == 0:
             others[int(c)] = "the rows' numbers"
         elif size > huge and step == 0:
             others[int(c)] = "a number of shares"
         elif size > huge:
             doubts.setdefault(int(c), _AMOUNT)
-        elif is_constant[c] and size not in _ROUND_PRICES and levels.shape[1] <= _MOST_FIELDS:
+        elif len(sizes) <= _MOST_FIELDS and size not in _ROUND_PRICES and levels[c].nunique() == 1:
             doubts[int(c)] = "a code or a constant"
     return others, doubts
 

@@ -10,7 +10,7 @@ import pandas as pd
 from dq_core.data.files import fields
 from dq_core.data.files.choices import Pick, join_entries
 from dq_core.data.files.grid import line_list, matches
-from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC
+from dq_core.data.files.numbers import GAP, LOOKS_NUMERIC, SIGNS
 from dq_core.data.files.table import Table
 from dq_core.data.files.vendors import Vendor, recognise
 from dq_core.errors import AmbiguityError, DataError
@@ -18,6 +18,7 @@ from dq_core.errors import AmbiguityError, DataError
 _LONGEST_CHOICE = 60
 # An id that is a number stands among the first columns.
 _MOST_IDS = 3
+_UNITS = {"", "%", *SIGNS, *SIGNS.values()}
 
 
 @dataclass(frozen=True)
@@ -113,6 +114,9 @@ def _assets_and_fields(
             break
         if fields.are_fields(lower) != fields.are_fields(upper):
             assets, names = (upper, lower) if fields.are_fields(lower) else (lower, upper)
+            is_units = any(each.strip("-") in _UNITS for each in assets)
+            if is_units and len(set(names)) == len(names):
+                break
             header = dict(enumerate(rows[0])) | dict(zip(numeric, names, strict=True))
             return dict(zip(numeric, assets, strict=True)), list(header.values())
     return None

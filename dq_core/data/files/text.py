@@ -37,7 +37,7 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     except UnicodeError as error:
         raise DataError(f"The text is not valid {chosen}. Save the file again as UTF-8.") from error
     if "\0" in text.rstrip("\0"):
-        raise DataError("This is not a table. Use CSV, TSV, xlsx, xls, Parquet, gzip or zip.")
+        raise DataError("It holds null bytes, so it is damaged or not a table. Use CSV or xlsx.")
     if not chosen.startswith("utf-8"):
         notes.append(f"The text was read as {chosen}.")
     return unicodedata.normalize("NFC", text.rstrip("\0\x1a"))

@@ -45,6 +45,10 @@ def with_dates_down(grid: Grid, rows: Positions) -> Grid | None:
 def _dates_across(cells: list[str]) -> dict[int, str]:
     texts = pa.array(cells, pa.string())
     is_date = dates.are_written(texts) | matches(texts, f"{COMPACT}|{dates.NUMBERED_MONTHS}")
+    is_serial = matches(texts, r"[1-6]\d{4}")
+    # Spreadsheet day numbers are dates only if they go on as days or months do.
+    if np.isin(np.diff([int(cells[c]) for c in np.flatnonzero(is_serial)]), range(1, 33)).all():
+        is_date |= is_serial & (is_serial.sum() > 5)
     found = np.flatnonzero(is_date).tolist()
     is_series = len({cells[c] for c in found}) >= max(3, sum(map(bool, cells)) / 3)
     return {c: cells[c] for c in found} if is_series else {}
@@ -81,13 +85,16 @@ def _turned(grid: Grid, header: list[str], body: Positions, across: dict[int, st
     if not len(body := body[is_numeric.any(axis=1)]):
         return None
     limits.check_limit(len(body), limits.MOST_ASSETS * 100, "rows with dates across them")
-    leads = {c: grid.block(body, [c]).to_pylist() for c in range(periods[0])}
+    beside = [c for c, cell in enumerate(header) if c < periods[0] or fields.date_part(cell)]
+    leads = {c: grid.block(body, [c]).to_pylist() for c in beside}
     halves = _other_halves(header, leads, labels[0])
     if not halves and (len(labels) < 3 or re.fullmatch(r"\d\d?", header[periods[0]])):
         return None  # they may as well be the numbers of assets
     if not halves and len(labels[0]) == 2:
         raise DataError(f"Months run across the columns, but no column holds years. {_REMEDY}")
     names = _names(header, leads, len(body), bool(halves))
+    if names is None and len(labels[0]) > 5:
+        raise DataError(f"Dates run across the columns, but no column names the assets. {_REMEDY}")
     if names is None:
         return None
     values = np.array(grid.block(body, periods).to_pylist(), object).reshape(len(body), -1)
@@ -108,7 +115,7 @@ def _turned(grid: Grid, header: list[str], body: Positions, across: dict[int, st
         own.update(zip(days, values[r], strict=True))
     shape = "Years and months run down and across" if halves else "Dates run across the columns"
     notes = [f"{shape}, so the table was turned."]
-    if rest := [header[c] for c in range(periods[0], grid.width) if header[c] and c not in across]:
+    if rest := [cell for c, cell in enumerate(header) if cell and c not in {*across, *beside}]:
         notes.append(f"Columns that are no dates were left out: {list_names(rest)}.")
     if len(used) < len(body):
         notes.append(f"{line_list(np.delete(body, used))}: no date, and no part of the table.")
