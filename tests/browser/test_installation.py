@@ -8,6 +8,7 @@ import zipfile
 import pytest
 from playwright.sync_api import expect
 
+import dq_core as dq
 from tests.browser import harness
 
 pytestmark = pytest.mark.installation
@@ -32,7 +33,7 @@ def run(*command, folder):
 
 
 @pytest.mark.parametrize("source", ["wheel", "from_git"])
-def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, tmp_path):
+def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, five, tmp_path):
     package = f"dq-lab @ git+{harness.ROOT.as_uri()}"
     if source == "wheel":
         run(*UV, "build", "--wheel", "--out-dir", tmp_path, harness.ROOT, folder=tmp_path)
@@ -56,6 +57,7 @@ def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, 
         folder=tmp_path,
     )
     assert "Diversification report" in (tmp_path / "report.html").read_text("utf-8")
+    today = dq.diversification_quotient(five.tail(500), 0.1)
     with harness.serve([tools / "dq", "--no-browser", "--port"], tmp_path) as (address, _):
         for path, title in reversed(PAGES.items()):
             page.goto(f"{address}/{path}?alpha=0.1")
@@ -63,7 +65,7 @@ def test_an_installed_dq_serves_every_page_and_runs_every_command(source, page, 
             expect(page.locator(".js-plotly-plot").first).to_be_visible()
             expect(page.get_by_role("dialog")).to_have_count(0)  # "Page not found"
             expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
-        expect(page.locator("h4")).to_contain_text("a holding alone had 50 bad days")
+        expect(harness.first_card(page)).to_have_text(f"{today:.2f}")
         expect(page.get_by_test_id("stSidebar")).to_have_css(
             "background-color", "rgb(243, 245, 248)"
         )
