@@ -35,6 +35,10 @@ _SPACING = """<style>
 </style>"""
 
 ahead.call_off()
+# Before the navigation, or the browser would fetch the page's Material icon from Google as its own.
+st.set_page_config(
+    page_icon=str(SITE / "pages" / "icon.svg"), layout="wide", initial_sidebar_state=330
+)
 st.logo(str(SITE / "pages" / "logo.svg"), size="large")
 st.html(_SPACING)
 
@@ -52,8 +56,7 @@ groups = {
 # Streamlit serves the first page at / alone, and would answer /overview with "Page not found".
 alias = st.Page(SITE / "pages" / "overview.py", title="Overview", visibility="hidden")
 page = st.navigation(groups | {"": [*groups[""], alias]}, position="top")
-favicon = str(SITE / "pages" / "icon.svg")
-st.set_page_config(f"{page.title} · DQ Lab", favicon, layout="wide", initial_sidebar_state=330)
+st.set_page_config(page_title=f"{page.title} · DQ Lab")
 url_state.start_run(page.url_path)
 notices = st.container()
 try:
