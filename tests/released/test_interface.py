@@ -21,6 +21,8 @@ FIRST = RELEASES["interface-v1"]
 FIRST["shared"]["strategies"][""] = "['dq_expectile', 'dq_smoothed', 'equal_weight']"
 # This tab joined another, so the page leads its links there. It has a test of its own below.
 del FIRST["links"]["overview=trend"]["overview"]["pairs"]
+# Smoothed DQ now runs for any number of assets, so a link need no longer ask for it.
+del RELEASES["interface-v2"]["links"]["backtest=wealth"]["smoothed"]
 
 each_release = pytest.mark.parametrize("released", RELEASES.values(), ids=RELEASES)
 
