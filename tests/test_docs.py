@@ -23,6 +23,7 @@ def blocks(name, language):
     return "\n".join(re.findall(rf"```{language}\n(.*?)```", TEXTS[name], re.DOTALL))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in PAGES if blocks(name, "pycon")])
 def test_python_examples(name):
     examples = doctest.DocTestParser().get_doctest(blocks(name, "pycon"), {}, name, name, 0)
@@ -30,6 +31,7 @@ def test_python_examples(name):
     assert attempted and not failed
 
 
+@pytest.mark.slow
 def test_command_examples(yahoo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     random_prices(600).to_csv("prices.csv")

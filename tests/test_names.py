@@ -113,6 +113,14 @@ def test_flags_name_assets_in_any_spelling(prices, tmp_path, monkeypatch):
     assert typed.shares.equals(case.shares)
 
 
+def test_yahoo_is_asked_for_the_share_class_and_not_for_two_tickers(yahoo):
+    for flags in [("--tickers", "BRK B,XOM"), ("--weights", "BRK B 60, XOM 40")]:
+        assert case_of("--yahoo", *flags).data.assets == ["BRK-B", "XOM"]
+    case = case_of("--yahoo", "--tickers", "AAPL XOM", "--benchmark", "BRK B")
+    assert backtests.benchmark_prices(case).name == "BRK-B"
+    assert set(yahoo.charts) == {"BRK-B", "XOM", "AAPL"}
+
+
 @pytest.mark.slow
 def test_a_link_names_assets_in_any_spelling(prices):
     link = (

@@ -39,6 +39,7 @@ def test_backtest(run):
     assert "hindsight" in notes
 
 
+@pytest.mark.slow
 def test_report_and_study(run, tmp_path):
     run(
         "report",
@@ -61,6 +62,7 @@ def test_report_and_study(run, tmp_path):
     assert dq.read_study("a.json") == dq.read_study(STORED)
 
 
+@pytest.mark.slow
 def test_a_sweep_resumes_and_reports_a_failed_cell(run):
     flags = "sweep", "--study", STORED, "--strategies", "dr_sd", "--alphas", "0.05,0.1", "--windows"
     first, _ = run(*flags, "250")

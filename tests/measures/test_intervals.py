@@ -11,6 +11,7 @@ from dq_core.measures.many_samples import empirical_indices
 from tests.helpers import MEASURES
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("df", [None, 4])
 def test_a_90_percent_interval_covers_the_elliptical_truth(df):
     dispersion = dq.models.equicorrelated(5, 0.3)
@@ -64,6 +65,7 @@ def test_differences_resample_shared_days_together(five):
     )
 
 
+@pytest.mark.slow
 def test_windows_from_one_model_seldom_differ_by_more_than_chance():
     draw, rng = (
         dq.models.elliptical_sampler(dq.models.equicorrelated(5, 0.4)),
@@ -96,6 +98,7 @@ def test_bad_input(five, rows, level, message):
         dq.confidence_interval(five.tail(rows), level=level)
 
 
+@pytest.mark.slow
 def test_the_t_models_interval_carries_the_error_of_a_fitted_df():
     dispersion, rng = dq.models.equicorrelated(3, 0.4), np.random.default_rng(5)
     truth = dq.models.elliptical_dq(dispersion, df=5)
@@ -104,6 +107,7 @@ def test_the_t_models_interval_carries_the_error_of_a_fitted_df():
     assert 0.84 <= np.mean([each.low <= truth <= each.high for each in found]) <= 0.99
 
 
+@pytest.mark.slow
 def test_the_interval_covers_the_long_run_dq_when_volatility_clusters():
     dispersion, rng = dq.models.equicorrelated(4, 0.35), np.random.default_rng(7)
     paths = clustered(dispersion, rng, 500, 1500, 0.11, 0.87)
