@@ -107,8 +107,10 @@ def number(
     return Setting(key, default, read, _number_text, bounds | empty)
 
 
-def optional_number(key: str) -> Setting[float | None]:
-    return number(key, None)
+def optional_number(
+    key: str, least: float | None = None, most: float | None = None
+) -> Setting[float | None]:
+    return number(key, None, least, most)
 
 
 def choice(key: str, labels: Mapping[str, str], default: str | None = None) -> Setting[str]:
