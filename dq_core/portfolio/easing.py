@@ -30,33 +30,35 @@ def choose_within_reach(rule: Strategy, problem: Problem, model: str) -> Solutio
     if rule.benchmark or _is_possible(problem):
         return choose_weights(rule, problem, model)
     unhurried = problem.limited(max_turnover=None)
-    _ = unhurried.limited(keep_risk=False).region  # names a conflict that no trading can mend
-    note = _OUT_OF_TURNOVER if _is_possible(unhurried) else _RISK_OUT_OF_REACH
+    if _is_possible(unhurried):
+        note = _OUT_OF_TURNOVER
+    else:
+        # A conflict that is not the kept risk's doing is raised here, since no trading mends it.
+        is_risk_at_fault = not _is_possible(_plain(unhurried))
+        _ = (unhurried.limited(keep_risk=False) if is_risk_at_fault else unhurried).region
+        note = _RISK_OUT_OF_REACH
     solution = _towards(replace(problem, gives_way=True), lambda p: choose_weights(rule, p, model))
     return solution._replace(notes=(note, *solution.notes))
 
 
 def without_strategy(problem: Problem) -> Floats | None:
-    """The holdings moved towards the limits on assets and groups; None if they can or need not."""
-    limits = problem.constraints
-    plain = Constraints(
-        min_weight=limits.min_weight,
-        max_weight=limits.max_weight,
-        groups=limits.groups,
-        group_caps=limits.group_caps,
-        group_floors=limits.group_floors,
-        bounds=limits.bounds,
-        max_turnover=limits.max_turnover,
-    )
+    """The holdings moved towards the `_plain` limits; None if they can or need not."""
     try:
-        found = _towards(replace(problem, constraints=plain), _nearest).weights
+        found = _towards(replace(_plain(problem), gives_way=True), _nearest).weights
     except DQError:
         return None
     return None if np.abs(found - problem.holdings).sum() < SLACK else found
 
 
+def _plain(problem: Problem) -> Problem:
+    """With only the limits on assets, groups, turnover and the risk to keep."""
+    names = "min_weight max_weight bounds groups group_caps group_floors max_turnover keep_risk"
+    limits = {name: getattr(problem.constraints, name) for name in names.split()}
+    return replace(problem, constraints=Constraints(**limits))
+
+
 def _nearest(problem: Problem) -> Solution:
-    if (weights := linear.nearest(problem)) is None:
+    if (weights := linear.nearest(problem, to=problem.usual_weights)) is None:
         raise InputError("No weights meet the limits. Loosen them.")
     return Solution(weights)
 
@@ -71,11 +73,11 @@ def _is_possible(problem: Problem) -> bool:
 
 def _towards(problem: Problem, choose: Callable[[Problem], Solution]) -> Solution:
     """`choose` among the nearest allowed weights, and go as far as the turnover allows."""
-    limits, held = problem.constraints.limits(problem.assets, problem.aside), problem.holdings
-    allowed, needed = (
-        problem.constraints.max_turnover,
-        limits.least_turnover(limits.with_locked(held)),
-    )
+    held, allowed = problem.holdings, problem.constraints.max_turnover
+    if allowed is not None and allowed < _ROOM and held.sum() > 1 - SLACK:
+        return Solution(held)
+    limits = problem.constraints.limits(problem.assets, problem.aside)
+    needed = limits.least_turnover(limits.with_locked(held))
     if allowed is None or allowed >= needed:
         return choose(problem)
     solution = choose(problem.limited(max_turnover=min(needed + _ROOM, 2)))

@@ -64,6 +64,7 @@ def test_wealth_matches_a_share_by_share_ledger(prices, rebalance, n_trades):
     )
 
 
+@pytest.mark.slow
 def test_later_prices_never_change_earlier_weights():
     prices = random_prices(260, "ABCD")
     changed = prices.copy()

@@ -34,6 +34,7 @@ def window(prices):
         ("dq_var", {"var_method": "exact", "node_limit": 5}),
     ],
 )
+@pytest.mark.slow
 def test_turnover_bounds_and_floors_hold_for_every_optimiser(window, strategy, tuning):
     weights = dq.optimize(window, strategy, 0.1, REAL, tuning=dq.Tuning(**tuning)).weights
     by_sector = weights.groupby(SECTORS).sum()

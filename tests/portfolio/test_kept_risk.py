@@ -148,6 +148,7 @@ def test_a_backtest_keeps_the_holdings_risk_and_not_the_drifted_one(funds, holdi
         assert weights @ sizes.loc[day] == pytest.approx(usual @ sizes.loc[day])
 
 
+@pytest.mark.slow
 def test_a_sweep_keeps_the_holdings_risk(funds):
     plan = dq.Plan(rebalance="yearly", constraints=KEPT, holdings=MIX.to_dict())
     found = dq.sweep(funds, ["dr_sd"], [0.05], [250], plan)

@@ -31,6 +31,7 @@ def messy_history(seed):
 
 @pytest.mark.parametrize("strategy", ["equal_weight", "buy_and_hold", "holdings", "dr_sd", "dq_es"])
 @pytest.mark.parametrize("seed", range(5))
+@pytest.mark.slow
 def test_wealth_matches_a_ledger_through_halts_failures_and_listings(seed, strategy):
     prices, halted, gone, failed = messy_history(seed)
     own, rebalance = dict(zip(prices, range(1, 7), strict=True)), ["weekly", "monthly"][seed % 2]
@@ -59,6 +60,7 @@ def test_wealth_matches_a_ledger_through_halts_failures_and_listings(seed, strat
 @pytest.mark.parametrize("form", ["prices", "returns"])
 @pytest.mark.parametrize("frequency", [None, "weekly"])
 @pytest.mark.parametrize("seed", range(3))
+@pytest.mark.slow
 def test_unchosen_assets_change_nothing(seed, frequency, form):
     prices = messy_history(seed)[0]
     chosen = ["A", "LATE", "HALTED"]

@@ -119,6 +119,7 @@ def fewest_days_by_brute_force(losses, alpha):
     raise AssertionError("a single asset is always feasible")
 
 
+@pytest.mark.slow
 def test_dq_on_var_against_brute_force():
     rng, misses = np.random.default_rng(0), []
     for _ in range(20):
@@ -130,6 +131,7 @@ def test_dq_on_var_against_brute_force():
     assert min(misses) == 0 and np.mean(np.less_equal(misses, 1)) >= 0.9
 
 
+@pytest.mark.slow
 def test_a_node_limit_reports_its_gap(window):
     found = dq.optimize(
         window.iloc[:, :10], "dq_var", 0.1, tuning=dq.Tuning(var_method="exact", node_limit=1)

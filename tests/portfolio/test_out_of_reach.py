@@ -48,6 +48,22 @@ def test_a_risk_out_of_reach_is_brought_as_near_as_the_limits_allow(prices):
     assert "The risk could not be kept" in note and "at 36 rebalances" in note
 
 
+def test_a_return_that_needs_more_risk_is_named_and_not_chased(prices):
+    two, limits = prices.loc["2016":"2018", ["AMD", "KO"]], dq.Constraints(min_return=0.5)
+    settings = {"rebalance": "quarterly", "constraints": limits, "holdings": [0.1, 0.9]}
+    result = dq.backtest(two, "dq_same_risk", **settings)
+    assert result.weights["dq_same_risk"]["AMD"].tolist() == pytest.approx([0.1] * 4)
+    assert result.notes and all("No allowed portfolio expects 50.0%" in n for n in result.notes)
+
+
+def test_with_no_turnover_at_all_the_holdings_stay_and_that_is_said_once(prices):
+    three = prices.loc["2012":"2016", ["AAPL", "XOM", "KO"]]
+    limits = dq.Constraints(max_turnover=0, min_return=0.01, keep_risk=True)
+    result = dq.backtest(three, "dr_es", rebalance="quarterly", constraints=limits)
+    assert result.records["dr_es"]["turnover"].max() < 1e-9
+    assert len(result.notes) == 1 and "too little" in result.notes[0]
+
+
 @pytest.mark.parametrize("is_calm_first", [False, True])
 def test_a_bill_fund_is_treated_the_same_way_throughout(is_calm_first):
     stocks = random_prices(900)

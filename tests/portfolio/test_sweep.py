@@ -29,6 +29,7 @@ def local(few):
     return dq.sweep(few, *GRID)
 
 
+@pytest.mark.slow
 def test_cells_equal_single_backtests_from_one_start(few, local):
     assert local.start == pd.Timestamp("2020-11-02")
     for (strategy, alpha, window), row in local.cells.iterrows():
@@ -43,6 +44,7 @@ def cluster_of(n_workers, **options):
     return LocalCluster(n_workers=n_workers, threads_per_worker=1, **addresses, **options)
 
 
+@pytest.mark.slow
 def test_a_two_worker_cluster_gives_the_local_result(few, local):
     with cluster_of(2) as cluster:
         remote = dq.sweep(few, *GRID[:2], [*GRID[2], 9000], scheduler=cluster.scheduler_address)
@@ -52,6 +54,7 @@ def test_a_two_worker_cluster_gives_the_local_result(few, local):
     )
 
 
+@pytest.mark.slow
 def test_an_interrupted_sweep_resumes_and_a_damaged_cell_is_redone(few, local, tmp_path):
     def interrupt(done, total, label):
         if done == 4:
@@ -65,6 +68,7 @@ def test_an_interrupted_sweep_resumes_and_a_damaged_cell_is_redone(few, local, t
     pd.testing.assert_frame_equal(resumed.cells, local.cells)
 
 
+@pytest.mark.slow
 def test_other_prices_or_settings_do_not_reuse_cells(few):
     store, cell = {}, (["equal_weight"], [0.05], [100])
     runs = [
@@ -76,6 +80,7 @@ def test_other_prices_or_settings_do_not_reuse_cells(few):
     assert [dq.sweep(each, *cell, plan, store).n_resumed for each, plan in runs] == [0, 1, 0, 0]
 
 
+@pytest.mark.slow
 def test_a_version_1_store_resumes(few, local, tmp_path):
     shutil.copytree(Path(__file__).parents[1] / "fixtures" / "sweep-v1", tmp_path / "store")
     found = dq.sweep(few, ["dq_expectile"], [0.05], [200], store=tmp_path / "store")
@@ -125,6 +130,7 @@ def test_a_dying_process_spoils_no_other_task():
     assert isinstance(outcomes[1], Exception) and isinstance(outcomes[2], ZeroDivisionError)
 
 
+@pytest.mark.slow
 def test_the_only_worker_of_a_cluster_restarts(tmp_path):
     def work(shared, task):
         if task == 2 and not (tmp_path / "died").exists():
@@ -138,6 +144,7 @@ def test_the_only_worker_of_a_cluster_restarts(tmp_path):
     assert (tmp_path / "died").exists() and outcomes == {task: 10 + task for task in tasks}
 
 
+@pytest.mark.slow
 def test_a_whole_cluster_restarts():
     from distributed import Client
 

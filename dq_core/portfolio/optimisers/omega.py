@@ -6,6 +6,7 @@ from dq_core.checks import Floats
 from dq_core.measures.indices import ratio
 from dq_core.portfolio.optimisers import linear
 from dq_core.portfolio.problem import Problem, Solution
+from dq_core.portfolio.region import SLACK, highest_return
 
 
 def threshold(problem: Problem) -> float:
@@ -23,7 +24,8 @@ def omega(problem: Problem, weights: Floats) -> float:
 def greatest_omega(problem: Problem) -> Solution:
     """The programme of DQ on expectiles, with the threshold in place of each asset's own risk."""
     shortfall = (problem.losses + threshold(problem)) / problem.scale
-    if solution := linear.least_excess(problem, shortfall, n_first=len(shortfall)):
+    can_gain = highest_return(problem.region, -shortfall.mean(axis=0)) > SLACK
+    if can_gain and (solution := linear.least_excess(problem, shortfall, n_first=len(shortfall))):
         return solution
     # Omega is at most 1 now, and there it is greatest at a corner of the allowed weights.
     corners = sorted(np.eye(problem.n_assets), key=lambda corner: -omega(problem, corner))
