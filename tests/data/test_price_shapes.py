@@ -42,15 +42,30 @@ def test_years_down_or_across(heading):
     [
         CALENDAR,
         CALENDAR.T,
-        CALENDAR.assign(YTD=5.5),
+        CALENDAR.assign(Jahr=5.5),
+        CALENDAR.set_axis(list("JFMAMJJASOND"), axis=1),
         CALENDAR.reset_index().iloc[:, ::-1].set_index("Dec"),
         CALENDAR.set_axis(range(1, 13), axis=1),
         CALENDAR.stack().rename_axis(["Year", "Month"]).rename("Close"),
     ],
-    ids=["months across", "years across", "with a total", "backwards", "numbered", "two columns"],
+    ids=[
+        "months across",
+        "years across",
+        "with a total",
+        "letters",
+        "backwards",
+        "numbered",
+        "two columns",
+    ],
 )
 def test_years_by_months_are_one_asset(table):
     assert_same(read(table.to_csv()).prices, MONTHLY[["AAA"]])
+
+
+def test_losses_that_look_like_years_head_nothing():
+    losses = pd.DataFrame({"Fire": [2003, 1500, 1700, 900], "Wind": [2004, 800, 1200, 2100]})
+    text = losses.set_axis(["Calm", "Dry", "Wet", "Storm"]).to_csv()
+    np.testing.assert_array_equal(read(text, values="losses").losses(), losses)
 
 
 def test_months_without_years_are_named_whatever_the_answer():
@@ -126,8 +141,9 @@ def test_a_column_that_belongs_to_the_price_is_no_second_asset(other, n_rows):
 def test_row_numbers_are_no_asset_and_a_benchmark_or_cash_is():
     numbered = ONE.to_frame("Wert").assign(Nr=np.arange(60) + 1)
     assert_same(read(numbered.to_csv()).prices, PRICES[["AAA"]])
-    table = PRICES.set_axis(["NAV", "Benchmark", "Cash"], axis=1).assign(Cash=1.0)
-    assert_same(read(table.to_csv()).prices, table)
+    for cash in (1.0, 50.0, 3e6 + ONE):
+        table = PRICES.set_axis(["NAV", "Benchmark", "Cash"], axis=1).assign(Cash=cash).round(2)
+        assert_same(read(table.to_csv()).prices, table)
 
 
 def test_the_columns_of_assets_and_of_dates_can_be_answered():
@@ -154,7 +170,7 @@ def test_a_row_per_field_is_not_read_as_prices():
 @pytest.mark.parametrize("options", [{}, {"use_columns": "absent"}, {"rename": "absent=X"}])
 def test_messages_stay_short(length, options):
     prices = random_prices(20, [f"{'y' * length} {n}" for n in range(300)])
-    doubted = prices.assign(Koko=PRICES["AAA"] * 1e7)
+    doubted = prices.assign(Koko=np.random.default_rng(0).integers(1, 300, 20))
     with pytest.raises(dq.DQError) as caught:
         read(doubted.to_csv(), **options)
     assert len(str(caught.value)) < 1_500

@@ -15,7 +15,8 @@ from dq_core.data.files.numbers import find_decimal, parse_numbers
 from dq_core.data.files.table import Table
 from dq_core.errors import DataError
 
-TWIN, _AMOUNT = "another price of the same asset", "a count or a sum of money"
+TWIN, _CAP = "another price of the same asset", "a market value"
+_AMOUNT, _CONSTANT = "a count or a sum of money", "a code or a constant"
 
 _MOST_CELLS, _STRETCHES = 100_000, 10
 # No vendor gives more fields of one asset, and fewer rows cannot tell scatter from wandering.
@@ -47,11 +48,10 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     is_positive = ((numbers < 0).sum() <= 0.02 * numbers.count()) & ((numbers > 0).sum() >= 4)
     levels = numbers.where(numbers > 0).loc[:, is_positive]
     others, doubts = _unlike_prices(levels)
-    if len(columns) > _MOST_FIELDS:
-        return Evidence(others=others, doubts=doubts)
-    if bars := _bars(levels):
+    fields = levels if len(columns) <= _MOST_FIELDS else levels[[]]
+    if bars := _bars(fields):
         return bars
-    logs = {int(c): np.log(levels[c].to_numpy()) for c in levels.columns}
+    logs = {int(c): np.log(fields[c].to_numpy()) for c in fields.columns}
     prices = [c for c in logs if c not in others and doubts.get(c) in (None, _AMOUNT)]
     for c in prices[::-1]:
         relations = (_relation(logs[c], logs[price]) for price in prices if price != c)
@@ -61,9 +61,11 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     for c in map(int, numbers.columns[~is_positive]):
         if any(_is_change(numbers[c], levels[price]) for price in prices):
             others[c] = "a change in the price"
-    if len({*prices} - {*doubts}) > 1:  # among several assets, two funds may well track one index
-        doubts = {c: kind for c, kind in doubts.items() if kind != TWIN}
-    return Evidence(others=others, doubts=doubts)
+    # Among several assets, two funds may track one index, and a price may be huge or stand still.
+    usual = [TWIN] * (len({*prices} - {*doubts}) > 1)
+    if len({*columns} - {*others, *doubts}) > 1 and _CAP not in others.values():
+        usual += [_AMOUNT, _CONSTANT]
+    return Evidence(others=others, doubts={c: k for c, k in doubts.items() if k not in usual})
 
 
 def _sample(table: Table, rows: Positions, columns: list[int]) -> pd.DataFrame:
@@ -184,8 +186,8 @@ def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]
             others[int(c)] = "a number of shares"
         elif size > huge:
             doubts.setdefault(int(c), _AMOUNT)
-        elif len(sizes) <= _MOST_FIELDS and size not in _ROUND_PRICES and levels[c].nunique() == 1:
-            doubts[int(c)] = "a code or a constant"
+        elif step == 0 and size not in _ROUND_PRICES and levels[c].nunique() == 1:
+            doubts[int(c)] = _CONSTANT
     return others, doubts
 
 
@@ -198,9 +200,9 @@ def _relation(logs: Floats, price: Floats) -> tuple[str, bool] | None:
     gap = logs - price
     size, drift = np.exp(min(np.median(gap), 50)), _typical(np.diff(gap)) / step
     if size >= 1e4 and drift < 0.35:
-        return "a market value", True
+        return _CAP, True
     if size > 2 and drift < 0.02:
-        return "a market value", False
+        return _CAP, False
     is_in_step = 0.5 < size <= 2 and drift < 0.1  # a bid and an offer
     opens_at_last = min(_typical(logs[1:] - price[:-1]), _typical(price[1:] - logs[:-1])) < step / 2
     # Separate assets drift apart, where the gap from a high to a close is new each day.

@@ -34,9 +34,10 @@ _WORDS = {
     "other": "open high low volume vol openprice highprice lowprice pxopen pxhigh pxlow pxvolume "
     "adjopen adjhigh adjlow adjvolume change chg net var dividends dividend stocksplits splits "
     "capitalgains tickvol spread openint turnover vwap bid ask shrout retx time repaired per "
-    "bidprice askprice offerprice issueprice saleprice dividendyield exdividends 分配金 "
-    "abertura máxima mínima otwarcie najwyższy najniższy wolumen apertura máximo mínimo volumen "
-    "eröffnung erster hoch tief ouverture plushaut plusbas açılış yüksek düşük hac fark",
+    "bidprice askprice offerprice issueprice saleprice entryprice exitprice dividendyield "
+    "exdividends abertura máxima mínima otwarcie najwyższy najniższy wolumen apertura máximo "
+    "mínimo volumen eröffnung erster hoch tief ouverture plushaut plusbas açılış yüksek düşük "
+    "hac fark 分配金",
     "date": "date dates datum data dato fecha tarih day month period datetime timestamp "
     "exchangedate tradedate datadate dlycaldt asofdate дата 日期 日付",
     "asset": "ticker tickers symbol symbols security asset stock instrument ric isin code id "
@@ -101,7 +102,10 @@ def name_assets(headings: list[str]) -> bool:
     """Whether `headings` are all tickers, or all end in one word for a price."""
     endings = {"".join(re.findall(r"\w+", each.casefold())[-1:]) for each in headings}
     is_price = len(endings) == 1 and endings <= {"price", "index", "ind", "nav", "ri", "pi", "tr"}
-    return (is_price and not any(map(meaning, headings))) or all(map(is_ticker, headings))
+    # NAV is a ticker too, but KURS or PRICE is not.
+    has_close = any(meaning(each) == "close" and len(each) > 3 for each in headings)
+    are_tickers = all(map(is_ticker, headings)) and not has_close
+    return are_tickers or (is_price and not any(map(meaning, headings)))
 
 
 def is_corner(heading: str) -> bool:

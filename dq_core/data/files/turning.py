@@ -7,9 +7,9 @@ year, month and day may have a column each.
 import re
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import chain
 
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 
 from dq_core.checks import list_names
@@ -23,44 +23,52 @@ from dq_core.month_names import is_month, month_numbers
 _HEAD_ROWS = 30
 _YEAR_LABEL = rf"(?i)(?:[a-z]{{1,2}} ?)?({YEAR})(?:\.0|[年년]| \[.*\])?"
 _MONTH_NUMBER = r"M?([0-9]{1,2})(?:\.0|[月월])?"
+_MONTH_LETTERS = "JFMAMJJASOND"
+# Fewer headings, such as MAR and MAY, may be tickers.
+_LEAST_MONTHS = 4
 _REMEDY = "Give a table with a column of dates and a column per asset."
 
 
 def with_dates_down(grid: Grid, rows: Positions) -> Grid | None:
-    """`grid` laid out again, if one of its first filled `rows` heads such a table."""
+    """`grid` laid out again, if one of the filled `rows` above its numbers heads such a table."""
     for n, row in enumerate(rows[:-1][:_HEAD_ROWS]):
         header, body = grid.row(row), rows[n + 1 :]
-        months = _months(header)
-        across = _dates_across(header) or _years(header) or (months if len(months) >= 4 else {})
-        if across and (turned := _turned(grid, header, body, across)):
-            return turned
         parts = [fields.date_part(cell) for cell in header]
+        if len(months := _months(header)) >= _LEAST_MONTHS:
+            return _turned(grid, header, body, months, "months")
+        if days := _dates_across(header):
+            return _turned(grid, header, body, days, "dates")
+        if years := _years(header, grid.row(rows[n - 1]) if n else [""] * grid.width):
+            return _turned(grid, header, body, years, "years")
         if "year" in parts and "month" in parts:
             columns = [parts.index(each) for each in ("year", "month", "day") if each in parts]
-            if matches(grid.block(body[:1], columns[:1]), dates.YEARS).all():
-                return _with_parts_joined(grid, row, columns)
+            has_years = matches(grid.block(body[:1], columns[:1]), dates.YEARS).all()
+            return _with_parts_joined(grid, row, columns) if has_years else None
+        if matches(pa.array(header), LOOKS_NUMERIC).sum() > max(1, grid.width / 2):
+            break
     return None
 
 
 def _dates_across(cells: list[str]) -> dict[int, str]:
     texts = pa.array(cells, pa.string())
     is_date = dates.are_written(texts) | matches(texts, f"{COMPACT}|{dates.NUMBERED_MONTHS}")
-    is_serial = matches(texts, r"[1-6]\d{4}")
-    # Spreadsheet day numbers are dates only if they go on as days or months do.
-    if np.isin(np.diff([int(cells[c]) for c in np.flatnonzero(is_serial)]), range(1, 33)).all():
-        is_date |= is_serial & (is_serial.sum() > 5)
-    found = np.flatnonzero(is_date).tolist()
-    is_series = len({cells[c] for c in found}) >= max(3, sum(map(bool, cells)) / 3)
-    return {c: cells[c] for c in found} if is_series else {}
+    serials = {c: cell for c, cell in enumerate(cells) if re.fullmatch("[1-6][0-9]{4}", cell)}
+    found = {int(c): cells[c] for c in np.flatnonzero(is_date)} or _in_steps(serials, 5, 32)
+    return found if len(set(found.values())) >= max(3, sum(map(bool, cells)) / 3) else {}
 
 
-def _years(cells: Sequence[str]) -> dict[int, str]:
-    """Years that follow each other. Any others could be prices, or Tokyo's tickers."""
-    found = {
-        c: year[1] for c, cell in enumerate(cells) if (year := re.fullmatch(_YEAR_LABEL, cell))
-    }
-    steps = np.abs(np.diff([int(year) for year in found.values()]))
-    return found if len(found) >= 2 and np.mean(steps == 1) > 0.7 else {}
+def _years(cells: list[str], above: list[str]) -> dict[int, str]:
+    """Years among `cells`. With a name `above` each, they are values that only look like years."""
+    fits = (re.fullmatch(_YEAR_LABEL, cell) for cell in cells)
+    years = _in_steps({c: year[1] for c, year in enumerate(fits) if year}, 1, 10)
+    return {} if len({above[c] for c in years} - {""}) == len(years) else years
+
+
+def _in_steps(numbers: dict[int, str], n_steps: int, longest: int) -> dict[int, str]:
+    """Whole `numbers` if they go one way in short steps. Any others may be prices or tickers."""
+    steps = np.diff([int(each) for each in numbers.values()])
+    is_steady = abs(np.sign(steps).sum()) == len(steps) and (np.abs(steps) <= longest).all()
+    return numbers if is_steady and len(steps) >= n_steps else {}
 
 
 def _months(cells: Sequence[str], are_known: bool = False) -> dict[int, str]:
@@ -68,6 +76,9 @@ def _months(cells: Sequence[str], are_known: bool = False) -> dict[int, str]:
 
     Numbers count if they make up a year, or if the cells `are_known` to be months.
     """
+    letters = [c for c, cell in enumerate(cells) if len(cell) == 1]
+    if "".join(cells[c] for c in letters) == _MONTH_LETTERS:
+        return {c: f"{number:02}" for number, c in enumerate(letters, 1)}
     distinct = set(cells)
     words = {cell for cell in distinct if cell.rstrip(".").isalpha() and is_month(cell)}
     ends = {word: f"{number:02}" for word, number in month_numbers(words).items()}
@@ -78,74 +89,60 @@ def _months(cells: Sequence[str], are_known: bool = False) -> dict[int, str]:
     return {c: ends[cell] for c, cell in enumerate(cells) if cell in ends}
 
 
-def _turned(grid: Grid, header: list[str], body: Positions, across: dict[int, str]) -> Grid | None:
-    """A row per date and a column per asset, from a table with dates or their halves `across`."""
+def _turned(
+    grid: Grid, header: list[str], body: Positions, across: dict[int, str], kind: str
+) -> Grid | None:
+    """A row per date, from a table with one `kind` of heading `across`: dates, years or months."""
     periods, labels = list(across), list(across.values())
     is_numeric = matches(grid.block(body, periods), LOOKS_NUMERIC).reshape(len(body), -1)
     if not len(body := body[is_numeric.any(axis=1)]):
         return None
     limits.check_limit(len(body), limits.MOST_ASSETS * 100, "rows with dates across them")
-    beside = [c for c, cell in enumerate(header) if c < periods[0] or fields.date_part(cell)]
-    leads = {c: grid.block(body, [c]).to_pylist() for c in beside}
-    halves = _other_halves(header, leads, labels[0])
-    if not halves and (len(labels) < 3 or re.fullmatch(r"\d\d?", header[periods[0]])):
-        return None  # they may as well be the numbers of assets
-    if not halves and len(labels[0]) == 2:
-        raise DataError(f"Months run across the columns, but no column holds years. {_REMEDY}")
-    names = _names(header, leads, len(body), bool(halves))
-    if names is None and len(labels[0]) > 5:
-        raise DataError(f"Dates run across the columns, but no column names the assets. {_REMEDY}")
-    if names is None:
-        return None
-    values = np.array(grid.block(body, periods).to_pylist(), object).reshape(len(body), -1)
-    used = list(halves or range(len(body)))
+    beside = {c: grid.block(body, [c]).to_pylist() for c in range(grid.width) if c not in across}
+    column, halves = _other_halves(header, beside, kind)
+    leads = {c: cells for c, cells in beside.items() if c < periods[0] and c != column}
+    names = _names(header, leads, bool(halves)) or [""] * len(body) * bool(halves or len(body) == 1)
+    if not names or (kind == "months" and not halves):
+        if kind == "years" or header[periods[0]].isdigit():
+            return None  # they may as well be the numbers of assets
+        lack = "holds years" if kind == "months" else "names the assets"
+        raise DataError(f"{kind.title()} run across the columns, but no column {lack}. {_REMEDY}")
     table: dict[str, dict[str, str]] = {}
-    for r in used:
-        days = (
-            ["-".join(sorted((each, halves[r]), key=len)[::-1]) for each in labels]
-            if halves
-            else labels
-        )
-        own = table.setdefault(names[r], {})
-        if days[0] in own or list(values[r]) == [header[c] for c in periods]:
+    for r in halves or range(len(body)):
+        values, own = grid.block(body[[r]], periods).to_pylist(), table.setdefault(names[r], {})
+        form = "{1}-{0}" if kind == "months" else "{0}-{1}" if halves else "{0}"
+        days = [form.format(label, halves.get(r)) for label in labels]
+        if days[0] in own or values == [header[c] for c in periods]:
             raise DataError(
                 f"Dates run across the columns, and line {body[r] + 1} starts them again, as a "
                 "second table would. Keep one such table to a sheet."
             )
-        own.update(zip(days, values[r], strict=True))
-    shape = "Years and months run down and across" if halves else "Dates run across the columns"
-    notes = [f"{shape}, so the table was turned."]
-    if rest := [cell for c, cell in enumerate(header) if cell and c not in {*across, *beside}]:
+        own.update(zip(days, values, strict=True))
+    notes = [f"{kind.title()} run across the columns, so the table was turned."]
+    if rest := [header[c] for c in beside if header[c] and c > periods[0] and c != column]:
         notes.append(f"Columns that are no dates were left out: {list_names(rest)}.")
-    if len(used) < len(body):
-        notes.append(f"{line_list(np.delete(body, used))}: no date, and no part of the table.")
-    days = list(dict.fromkeys(day for own in table.values() for day in own))
-    lines = ([day, *(own.get(day, "") for own in table.values())] for day in days)
-    turned = Grid.of(chain([["Date", *table]], lines), grid.separator, grid.sheet)
+    if 0 < len(halves) < len(body):
+        notes.append(f"{line_list(np.delete(body, list(halves)))}: no date, and left out.")
+    lines = pd.DataFrame(table, dtype=object).fillna("").itertuples(name=None)
+    turned = Grid.of([["Date", *table], *lines], grid.separator, grid.sheet)
     return replace(turned, notes=tuple(notes), is_turned=True)
 
 
-def _other_halves(header: list[str], leads: dict[int, list[str]], label: str) -> dict[int, str]:
-    """Each row's year where a `label` is a month, or its month where that is a year.
-
-    The column that holds them is taken out of `leads`.
-    """
-    for c, cells in leads.items():
-        if len(label) == 2:
-            halves = {
-                r: cell[:4] for r, cell in enumerate(cells) if re.fullmatch(dates.YEARS, cell)
-            }
+def _other_halves(
+    header: list[str], beside: dict[int, list[str]], kind: str
+) -> tuple[int | None, dict[int, str]]:
+    """The column with each row's year below months, or its month below years, and those by row."""
+    for c, cells in beside.items() if kind != "dates" else ():
+        if kind == "months":
+            halves = {r: y[:4] for r, y in enumerate(cells) if re.fullmatch(dates.YEARS, y)}
         else:
             halves = _months(cells, fields.date_part(header[c]) == "month")
-        if len(label) <= 4 and 2 * len(halves) >= len(cells) + (len(label) == 4):
-            del leads[c]
-            return halves
-    return {}
+        if 2 * len(halves) >= len(cells) + (kind == "years"):
+            return c, halves
+    return None, {}
 
 
-def _names(
-    header: list[str], leads: dict[int, list[str]], n_rows: int, may_repeat: bool
-) -> list[str] | None:
+def _names(header: list[str], leads: dict[int, list[str]], may_repeat: bool) -> list[str]:
     """Whose each row is, from the first of `leads` that tells most rows apart."""
     columns = [
         cells
@@ -154,10 +151,8 @@ def _names(
         and not fields.is_counter(header[c], cells)
         and not dates.are_written(pa.array(cells)).all()
     ]
-    if not columns:
-        return [""] * n_rows if may_repeat or n_rows == 1 else None
     worded = [cells for cells in columns if re.search(r"[^\W\d]", "".join(cells))]
-    cells = max(worded or columns, key=lambda each: len(set(each)))
+    cells = max(worded or columns, key=lambda each: len(set(each)), default=list[str]())
     return fields.filled_in(cells) if may_repeat else fields.told_apart(cells)
 
 
