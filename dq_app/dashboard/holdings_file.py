@@ -197,10 +197,10 @@ def offer_yahoo(look: Literal["primary", "secondary", "tertiary"]) -> None:
 
 def draw_choices() -> None:
     """The name of the file in use and, if it has several, the choice of its sheets."""
-    if not (statement := current()) or not statement.file:
+    if not (statement := current()) or not statement.file or not statement.whole:
         return
     show.caption(f"Loaded: {statement.file.name}. The Data page says how it was read.")
-    if statement.whole and statement.whole.answers:
+    if statement.whole.answers:
         again: dict[str, Any] = {"columns": None, "actions": None, "kept": {}}
         st.button("Answer again", on_click=_change, args=[statement], kwargs=again, type="tertiary")
     if len(statement.sheets) > 1:

@@ -26,7 +26,7 @@ _EFFECTS = {
     "ignore": "Moves no shares",
 }
 _PER_ROW = 4
-_MOST_LINES = 200
+_MOST_LINES, _HEIGHT = 200, 280
 # A form gives its values only once it is sent, so they are read then.
 _Answer = Callable[[], dict[str, str]]
 
@@ -43,9 +43,9 @@ def draw(
     lead = "Which column is which?" if is_on_columns else "What does each action do?"
     show.lead("This file may give wrong weights." if is_waiver else lead)
     show.caption(question.question)
-    lines, names = question.table.lines[:_MOST_LINES], column_names(question.table).values()
+    lines, names = question.lines[:_MOST_LINES], column_names(question.table).values()
     frame = pd.DataFrame([each.cells for each in lines], [each.number for each in lines], [*names])
-    st.dataframe(frame.rename_axis("Line"), height=min(35 * len(lines) + 38, 280))
+    st.dataframe(frame.rename_axis("Line"), height=_HEIGHT if len(lines) > 7 else "auto")
     with st.form(key, border=False):
         actions = _choose_actions({} if is_on_columns else question.guess, key)
         is_open = is_on_columns and not is_waiver

@@ -1,6 +1,7 @@
 """The exchanges that statements name, and Yahoo's symbol for a ticker on one of them."""
 
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from dq_core.data.files.fields import word
@@ -89,8 +90,7 @@ def find_listing(
         return find_listing(with_code[1], isin, with_code[2], currency, "", True) or with_code[1]
     if not re.fullmatch(r"[\w.&*/-]{1,12}(?: [A-Z]{1,3})?", ticker):
         return isin or None
-    place, nation = word(exchange.replace("(", " ")), word(country)
-    market = next((each for each in MARKETS if re.search(each.names, place)), None)
+    market, nation = _market_named(exchange), word(country)
     if not market and isin:
         return None if isin.startswith("US") and currency in ("", "USD") else isin
     fitting = [
@@ -108,6 +108,12 @@ def find_listing(
 def has_suffix(ticker: str) -> bool:
     """Whether `ticker` ends in Yahoo's code for an exchange."""
     return ticker.upper().endswith(tuple(each.suffix for each in MARKETS if each.suffix))
+
+
+@lru_cache(256)
+def _market_named(exchange: str) -> Market | None:
+    place = word(exchange.replace("(", " "))
+    return next((each for each in MARKETS if re.search(each.names, place)), None)
 
 
 def _symbol_on(market: Market, ticker: str) -> str:

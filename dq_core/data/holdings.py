@@ -348,7 +348,10 @@ def read_constituents(
     """
     loaded = load(file)
     read = _read(loaded, Options(decimal, encoding, table, None, columns))
-    held = {read.listings.get(name) or name: n for name, n in read.sizes.items() if n > 0}
+    # Beside American companies, a bare ticker from abroad may find the prices of one of those.
+    mark = " (abroad)" if read.sizes.keys() - read.listings.keys() else ""
+    names = {name: symbol or name + mark for name, symbol in read.listings.items()}
+    held = {names.get(name, name): size for name, size in read.sizes.items() if size > 0}
     if not held or read.whole <= 0:
         raise DataError(
             f"{loaded.name}: Nothing shows each company's share of the fund. Add a Weight column."

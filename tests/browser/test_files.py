@@ -54,8 +54,8 @@ def test_from_a_statement_to_its_dq(page, server, prices, tmp_path):
 
 def test_an_unknown_layout_is_answered_and_reaches_its_dq(page, server, prices, tmp_path):
     text = (
-        "Dag;Händelse;Papper;Löpnr;Poster\n2022-01-13;Inköp;XOM;1;70\n2022-01-14;Inköp;KO;2;40\n"
-        "2022-02-15;Avyttring;XOM;3;20\n2022-03-16;Gottgörelse;KO;4;40\n"
+        "Dag;Händelse;Papper;Löpnr;Poster\n2022-01-13;Inköp;XOM;5;70\n2022-01-14;Inköp;KO;6;40\n"
+        "2022-02-15;Avyttring;XOM;7;20\n2022-03-16;Gottgörelse;KO;8;40\n"
     )
     page.goto(server)
     settle(page)

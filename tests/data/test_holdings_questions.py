@@ -104,6 +104,16 @@ def test_a_study_keeps_the_answers_for_a_file_with_the_same_headings():
     assert not any(key in plain for key in ("answers", "listings", "funds"))
 
 
+def test_answers_by_number_are_not_kept_for_a_table_with_no_headings():
+    earlier = read("AAA,60\nBBB,15\n", columns="1=ticker, 2=quantity")
+    assert read_like(earlier, file("Account,7\n\nValue,Ticker\n5,AAA\n")).sizes == {"AAA": 5}
+
+
+def test_a_question_shows_the_lines_that_raise_it():
+    error = question(BOUGHT + "2024-01-14,Buy,BBB,1\n" * 300 + "2024-01-15,Swap,AAA,10\n")
+    assert [line.number for line in error.lines] == [304]
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
@@ -129,5 +139,6 @@ def test_among_price_files_unknown_transactions_are_known_and_prices_are_not():
     prices = random_prices(30)
     long = prices.stack().rename_axis(["Date", "Ticker"]).rename("Value").reset_index()
     assert is_statement(file(SWEDISH))
+    assert not is_statement(file("ISIN,2020,2021,2022,2023\nXX0000000001,5,6,7,8\n"))
     for table in (prices, long, long.assign(Source="vendor"), long.assign(Shares=5, Flag="ok")):
         assert not is_statement(file(table.to_csv()))

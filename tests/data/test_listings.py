@@ -106,6 +106,8 @@ def test_constituents_are_shares_of_the_whole_fund(text):
 
 def test_constituents_abroad_go_by_their_listing():
     assert list(dq.read_constituents(file(ABROAD))) == ["ALV.DE", "KO"]
+    by_country = "Ticker,Country,Weight\nALV,Germany,6\nKO,US,3\n"
+    assert list(dq.read_constituents(file(by_country))) == ["ALV (abroad)", "KO"]
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,9 @@ def settle(table: Table, decimal: str, unit: str | None) -> None:
             table.doubt = Doubt(question, {amount: "quantity"})
         table.assign({amount: "value"})
     currencies = table.having("currency") or [
-        column for column in table.having("") if column.share(_is_unit) > 0.8
+        column
+        for column in table.having("")
+        if column.shape == "t" and column.share(_is_unit) > 0.8
     ]
     if currencies and (value := table.roles.get("value")) and currencies[0].rank > 1:
         # Unless one is headed as the values' own, it is the nearest, and rather the one after.
@@ -103,13 +105,13 @@ def _split_parts(table: Table, position: int, pattern: str) -> None:
 def _by_content(column: Column, table: Table) -> str:
     """The role of `column`, put right by what it holds."""
     role, n_words = column.role, len(column.words)
+    if not role and column.shape == "n":
+        return "cost" if _COST(column.heading) else ""
     if role in ("", "name") and column.share(is_isin) > 0.5:
         column.rank += len(ROLES["isin"])  # after those that are headed so
         return "isin"
     if role in ("quantity", "type") and ledgers.holds_sides(column):
         return "action"
-    if not role and column.shape == "n" and _COST(column.heading):
-        return "cost"
     if not role and column.share(_EXCHANGE) > 0.5:
         return "exchange"
     if not role and column.share(is_done) > 0.5:
@@ -136,7 +138,7 @@ def _find_product(table: Table, decimal: str) -> None:
             ratios = ratios[np.isfinite(ratios) & (numbers[a] != 1) & (numbers[b] != 1)]
             if len(ratios) > 1 and np.mean(abs(ratios - 1) < 0.01) >= 0.75:
                 products += [(a, b, total), (b, a, total)]
-    is_whole = {column: column.share(guesses.has_decimals) == 0 for column in numbers}
+    is_whole = {column: not np.nansum(each % 1) for column, each in numbers.items()}
     counts = {
         count
         for count, price, _ in products

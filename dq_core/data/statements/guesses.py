@@ -1,4 +1,4 @@
-"""Our best guesses. They only fill in a question: no file is read by them."""
+"""Our best guess at columns that nothing proves. It only fills in a question."""
 
 import re
 
@@ -6,9 +6,7 @@ from dq_core.data.files.fields import is_ticker
 from dq_core.data.statements.headings import NAMES, SIZES, is_currency, read_heading
 from dq_core.data.statements.tables import Column, Doubt, Table
 
-has_decimals = re.compile(r"[.,](?:\d\d?|\d{4,})\D*$").search
 _has_cents = re.compile(r"[.,]\d\d$|[^\d.,' -]").search
-_IDENTIFIES = re.compile(r"(?i)\b(?:id|ref\w*|rate)\b").search
 
 
 def missing_columns(table: Table) -> Doubt | None:
@@ -19,7 +17,7 @@ def missing_columns(table: Table) -> Doubt | None:
         numbers = [
             c
             for c in table.having("", "cost")
-            if c.shape == "n" and not c.holds_dates and not _IDENTIFIES(c.heading)
+            if c.shape == "n" and not c.holds_dates and not _identifies(c)
         ]
         guess |= _sizes([column for column in numbers if column not in guess], table.is_trades)
     roles = {*table.roles, *guess.values()}
@@ -47,6 +45,11 @@ def _names(table: Table) -> dict[Column, str]:
         return {}
     best = max(texts, key=lambda c: len(c.words) * (0.1 + c.share(_is_code)))
     return {best: "ticker" if best.share(_is_code) > 0.5 else "name"}
+
+
+def _identifies(column: Column) -> bool:
+    is_serial = column.cells[:3] == ["1", "2", "3"]
+    return is_serial or bool(re.search(r"(?i)\b(?:id|ref\w*|rate)\b", column.heading))
 
 
 def _is_code(text: str) -> bool:

@@ -10,7 +10,7 @@ from dq_core.data.files.choices import Listed, join_entries
 from dq_core.data.files.grid import quoted
 from dq_core.data.statements.headings import ROLES
 from dq_core.data.statements.layouts import entries
-from dq_core.data.statements.tables import Column, Doubt, Table
+from dq_core.data.statements.tables import Column, Doubt, Line, Table
 from dq_core.errors import AmbiguityError, InputError
 
 Answer: TypeAlias = str | Mapping[str, str] | None
@@ -35,7 +35,8 @@ class Options:
     def answer(self, option: str, tables: list[Table]) -> dict[str, str]:
         """The "columns" or "actions", and those kept for the headings of one of the `tables`."""
         given, meanings = (self.columns, ROLES) if option == "columns" else (self.actions, EFFECTS)
-        is_alike = any(join_entries(t.header.cells) == self.kept.get("headings") for t in tables)
+        headed = (table.header.cells for table in tables if any(table.header.cells))
+        is_alike = self.kept.get("headings", "") in map(join_entries, headed)
         pairs = entries(self.kept.get(option, "") if is_alike else "")
         pairs |= given if isinstance(given, Mapping) else entries(str(given or ""))
         answer = {str(word).strip(): str(each).strip().lower() for word, each in pairs.items()}
@@ -50,12 +51,17 @@ class Options:
 
 
 class HoldingsQuestion(AmbiguityError):
-    """`option` is "columns" or "actions", and `guess` our best answer to it for this `table`."""
+    """`option` is "columns" or "actions", and `guess` our best answer to it for this `table`.
 
-    def __init__(self, question: str, option: str, guess: dict[str, str], table: Table) -> None:
-        self.guess, self.table = dict(list(guess.items())[:MOST_ASKED]), table
+    `lines` are those of the table that raise the question.
+    """
+
+    def __init__(
+        self, question: str, option: str, guess: dict[str, str], table: Table, lines: list[Line]
+    ) -> None:
+        self.guess, self.table, self.lines = guess, table, lines
         super().__init__(question, option, (as_text(self.guess),))
-        self.args = question, option, guess, table
+        self.args = question, option, guess, table, lines
 
     def __str__(self) -> str:
         return f"{self.question} Set {self.option} to “{self.choices[0]}”, corrected as needed."
@@ -64,8 +70,8 @@ class HoldingsQuestion(AmbiguityError):
 def ask_columns(doubt: Doubt, table: Table) -> HoldingsQuestion:
     """The question for a `doubt` on the columns of `table`."""
     names = column_names(table)
-    guess = {names[column]: role for column, role in doubt.guess.items()}
-    return HoldingsQuestion(doubt.question, "columns", guess, table)
+    guess = {names[column]: role for column, role in list(doubt.guess.items())[:MOST_ASKED]}
+    return HoldingsQuestion(doubt.question, "columns", guess, table, table.lines)
 
 
 def column_names(table: Table) -> dict[Column, str]:

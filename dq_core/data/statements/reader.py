@@ -23,7 +23,8 @@ from dq_core.errors import DataError, InputError
 
 # A larger file among price files is taken for prices without a look.
 _LARGEST_STATEMENT = 500_000
-_DATES_OF_A_HISTORY = 3
+# So is a table with this many dates per asset, or with more columns of numbers and no known size.
+_DATES_OF_A_HISTORY, _MOST_UNKNOWN_NUMBERS = 3, 3
 _CASH_LINE = re.compile(r"(?i)(?:ending |total )?cash(?: balance)?:?")
 
 
@@ -64,7 +65,8 @@ def _lists_holdings(table: Table) -> bool:
     roles = table.roles | {role: column for column, role in guessed.items()}
     is_counted = "quantity" in table.roles
     names = table.having("ticker", "isin", *["name"] * is_counted)
-    if not names or not roles.keys() & SIZES:
+    is_wide = sum(column.shape == "n" for column in table.columns) > _MOST_UNKNOWN_NUMBERS
+    if not names or not (table.roles if is_wide else roles).keys() & SIZES:
         return False
     if "action" in table.roles or (
         is_counted and "action" in roles and len(roles["action"].words) > 1

@@ -1,6 +1,7 @@
 """Cut a grid into its tables."""
 
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -52,10 +53,12 @@ class Column:
 
     @property
     def holds_dates(self) -> bool:
-        return self.shape == "d" or self.share(_DAY) == 1
+        return self.shape == "d" or (self.shape == "n" and all(map(_DAY, self.cells)))
 
     def share(self, fits: Callable[[str], object]) -> float:
-        return sum(bool(fits(cell[:200])) for cell in self.cells) / max(len(self.cells), 1)
+        """The part of the cells that `fits`."""
+        n_fitting = sum(n for cell, n in Counter(self.cells).items() if fits(cell[:200]))
+        return n_fitting / max(len(self.cells), 1)
 
 
 class Doubt(NamedTuple):

@@ -145,13 +145,7 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
         is_cash = row.kind == Kind.UNNAMED and effect not in ("buy", "sell")
         effects.append("ignore" if is_cash or not effect else effect)
     if unknown:
-        first = next(iter(unknown.values()))[0]
-        question = (
-            f"This is a list of transactions, and line {first.line.number} is the first with an "
-            f"unknown action: {list_names(map(quoted, unknown), 5)}. Does each buy, sell, count "
-            "with its own sign (signed), or move no shares (ignore)?"
-        )
-        raise HoldingsQuestion(question, "actions", _guesses(unknown, rows), first.table)
+        raise _ask_actions(dict(list(unknown.items())[:MOST_ASKED]), rows)
     return effects
 
 
@@ -195,15 +189,30 @@ def _known_effect(row: Row, action: str, is_money_signed: bool) -> str | None:
     return effect if (is_plain or is_paid) and (count >= 0 or effect == "sell") else None
 
 
+def _ask_actions(unknown: dict[str, list[Row]], rows: list[Row]) -> HoldingsQuestion:
+    """The question on the `unknown` actions among `rows`, with a few lines of each."""
+    first = next(iter(unknown.values()))[0]
+    shown = [row for each in unknown.values() for row in each[:3] if row.table is first.table]
+    question = (
+        f"This is a list of transactions, and line {first.line.number} is the first with an "
+        f"unknown action: {list_names(map(quoted, unknown), 5)}. Is each a buy, a sell, signed "
+        "already, or one to ignore?"
+    )
+    if "split" in _fold(" ".join(unknown)):
+        question += " A split counts right only if its quantity is the shares gained, not a ratio."
+    lines = sorted((row.line for row in shown), key=lambda line: line.number)
+    return HoldingsQuestion(question, "actions", _guesses(unknown, rows), first.table, lines)
+
+
 def _guesses(unknown: dict[str, list[Row]], rows: list[Row]) -> dict[str, str]:
-    """The likeliest effect of each `unknown` action among `rows`."""
+    """The likeliest effect of each `unknown` action among `rows`. It only fills in the question."""
     prices = {
         r: abs(r.first("price") or r.first(*MONEY) / (r.first("quantity") or 1)) for r in rows
     }
     dearest = {row.asset: prices[row] for row in sorted(rows, key=prices.__getitem__)}
     commonest = Counter(map(_action, rows)).most_common(1)[0][0]
     guesses = {}
-    for action, (row, *_) in list(unknown.items())[:MOST_ASKED]:
+    for action, (row, *_) in unknown.items():
         if row.first("quantity") < 0 or "split" in _fold(action):
             guesses[action] = "signed"
         elif prices[row] < _INCOME_PART * dearest[row.asset] or action != _action(row):
