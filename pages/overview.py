@@ -146,6 +146,9 @@ def holdings(case: dq.Case) -> None:
     if detail == "funds":
         through_funds(case)
         return
+    if case.n_held == 1:
+        st.info("One holding has nothing to offset. If it is a fund, look inside it.")
+        return
     if detail == "groups":
         groups(case)
     else:

@@ -96,6 +96,7 @@ def test_bad_lists_are_refused(losses, constituents, message):
         dq.look_through(losses, {"Tech": 1}, constituents)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["empirical", "normal", "t"])
 def test_one_fund_alone_under_each_model_type(history, model):
     case = case_of(history, {"Broad": 1}, {"Broad": BROAD}, model=model)

@@ -211,7 +211,9 @@ def test_a_study_gives_the_commands_numbers_and_its_report_opens_offline(page, s
     assert page.url == before
     assert dq.read_study(download(page, "Save study", tmp_path)) == dq.read_study(STORED)
     chart = pd.read_csv(download(page, "CSV", tmp_path))
-    assert chart["DQ on expectiles"].iloc[-1] == pytest.approx(expected["Indices"]["Today"][0])
+    assert chart.set_index("Portfolio")["DQ"]["Today"] == pytest.approx(
+        expected["Indices"]["Today"][0]
+    )
     page.get_by_role("button", name="Prepare report").click()
     for name, sheet in pd.read_excel(
         download(page, "Download workbook", tmp_path), None, engine="openpyxl"
