@@ -10,6 +10,7 @@ from dq_app.dashboard.cache import cached
 from dq_app.dashboard.editors import drop_zone
 from dq_core.analysis import funds
 from dq_core.data.sample import example_constituents
+from dq_core.data.statements.questions import HoldingsQuestion
 from dq_core.presentation.csv_text import to_csv
 
 _EXAMPLE_FUND = "SPY"
@@ -51,4 +52,8 @@ def draw(case: dq.Case, holdings: list[str]) -> None:
 
 
 def _take(fund: str, files: list[dq.NamedBytes]) -> None:
-    settings.set_constituents(settings.constituents() | {fund: dq.read_constituents(files[0])})
+    try:
+        companies = dq.read_constituents(files[0])
+    except HoldingsQuestion as error:  # its own remedy is an argument, which a page has not
+        raise dq.InputError(f"{error.question} Head its columns Ticker and Weight (%).") from error
+    settings.set_constituents(settings.constituents() | {fund: companies})
