@@ -21,29 +21,19 @@ from dq_core.presentation.wording import counted
 LEVELS = {f"{alpha:g}": f"{alpha:g}" for alpha in sidebar.LEVELS}
 WINDOWS = {str(size): str(size) for size in (12, 24, 36, 60, 125, 250, 375, 500, 750, 1000, 1500)}
 
-MOST_AT_ONCE = 150
 RECOMMENDED = "dq_same_risk"
 FROM_WEALTH = ("final_wealth", "annual_return", "sharpe", "max_drawdown")
 
-LOG, SMOOTHED = url_state.switch("log"), url_state.switch("smoothed")
+LOG = url_state.switch("log")
 DQ_LEVELS = url_state.choices("dq_alphas", LEVELS, ["0.025", "0.05", "0.1"])
 SWEEP_LEVELS = url_state.choices("sweep_alphas", LEVELS, ["0.025", "0.05", "0.1"])
 SWEEP_WINDOWS = url_state.choices("sweep_windows", WINDOWS, ["250", "500", "750"])
 STATISTIC = url_state.choice("statistic", STATISTICS, "sharpe")
 
 
-def affordable(case: dq.Case) -> list[str]:
-    """The chosen strategies. With hundreds of assets, the slow default runs on request."""
-    names = list(case.study.strategies)
-    if settings.STRATEGY_LIST.is_set or len(case.data.assets) <= MOST_AT_ONCE:
-        return names
-    label = "Include smoothed DQ, which can take minutes for this many assets"
-    return names if SMOOTHED.draw(st.toggle, label) else [n for n in names if n != "dq_smoothed"]
-
-
 def run(case: dq.Case) -> dq.Backtest:
     ready = backtests.setup(case)
-    names, notes = strategies_of(affordable(case), ready.plan)
+    names, notes = strategies_of(case.study.strategies, ready.plan)
     labels = {name: settings.strategy_name(name) for name in names}
     result = results.backtest(ready, {name: (name, ready.plan) for name in names}, labels)
     show.notes(notes, st.warning)
@@ -135,7 +125,7 @@ def sweep(case: dq.Case) -> None:
     windows = sorted(map(int, SWEEP_WINDOWS.draw(second.multiselect, "Windows")))
     statistic = STATISTIC.draw(third.selectbox, "Compare")
     ready = backtests.setup(case)
-    names, _ = strategies_of([*affordable(case), "equal_weight"], ready.plan)
+    names, _ = strategies_of([*case.study.strategies, "equal_weight"], ready.plan)
     with show.progress("Sweeping") as progress:
         cells = sweep_cells()
         found = dq.sweep(ready.prices, names, alphas, windows, ready.plan, cells, progress=progress)

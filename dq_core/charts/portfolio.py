@@ -25,7 +25,7 @@ from dq_core.presentation.wording import rounded
 _Lines = Mapping[str, tuple[str, Pen]]
 _WEIGHT = Axis("Weight", numbers=".0%")
 # In pixels: a line of text, and what the legend and the dates take of a chart's height.
-_LINE_HEIGHT, _AROUND_CURVES = 14, 100
+_LINE_HEIGHT, _AROUND_CURVES = 15, 100
 _DASHES = ("solid", "dash", "dot", "dashdot", "longdash")
 
 
@@ -244,7 +244,7 @@ def _wealth_curves(
     for trace in chart.figure.data:  # a benchmark runs through the dates that it has
         is_known = pd.notna(trace.y)
         trace.x, trace.y = trace.x[is_known], trace.y[is_known]
-    chart.figure.update_layout(annotations=_final_values(chart, log), margin={"r": 58})
+    chart.figure.update_layout(annotations=_final_values(chart, log), margin={"r": 64})
     return chart
 
 
@@ -259,11 +259,14 @@ def _final_values(chart: Chart, log: bool) -> list[base.Part]:
     pixels = chart.figure.layout.height - _AROUND_CURVES
     steps = np.arange(len(traces)) * (high - low) * _LINE_HEIGHT / pixels
     spread = isotonic_regression(heights - steps).x + steps
-    beside = {"yref": "y", "xanchor": "left", "xshift": 6, "font": {"size": 12}}
-    return [
-        base.note(f"{SYMBOLS.get(each.marker.symbol, '– –')} {each.y[-1]:,.2f}", 1, y) | beside
-        for each, y in zip(traces, spread.tolist(), strict=True)
-    ]
+    notes = []
+    for each, y in zip(traces, spread.tolist(), strict=True):
+        look = f"color:{each.line.color};font-size:18px"
+        text = (
+            f'<span style="{look}">{SYMBOLS.get(each.marker.symbol, "")}</span> {each.y[-1]:,.2f}'
+        )
+        notes.append(base.note("", 1, y, yref="y", xanchor="left", xshift=4) | {"text": text})
+    return notes
 
 
 def _gaps_reading(result: Backtest) -> str:

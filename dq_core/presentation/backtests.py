@@ -166,7 +166,7 @@ def differences_table(
     cells = pd.Series([text(row) for _, row in found.iterrows()], found.index, dtype=object)
     frame = cells.unstack(sort=False)[list(COMPARED)]
     if risk is not None:
-        frame["Risk taken"] = risk - 1
+        frame["Risk taken"] = risk.round(2) - 1  # or a kept risk could read −0%
     frame = frame.rename(index=result.labels, columns=STATISTICS)
     title = f"Difference from {_rival(result)}"
     return Table(title, frame.rename_axis(index="Strategy", columns=None), numbers="+.0%")

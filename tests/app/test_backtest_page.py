@@ -114,7 +114,7 @@ def test_final_values_stand_in_order_beside_the_curves_without_overlapping(calm_
     result = run(calm_and_wild.head(600), ["equal_weight", "risk_parity"], [1, 1])
     notes = portfolio.wealth_chart(result, log).figure.layout.annotations
     finals = sorted(result.summary["final_wealth"])
-    assert [each.text[2:] for each in notes] == [f"{each:.2f}" for each in finals]
+    assert [each.text.split()[-1] for each in notes] == [f"{each:.2f}" for each in finals]
     heights = np.array([each.y for each in notes])
     assert np.diff(heights).min() > 0.005  # two of the curves are the same
     assert heights.mean() == pytest.approx(np.mean(np.log10(finals) if log else finals))

@@ -27,11 +27,10 @@ def test_backtest_shows_the_holdings_and_the_benchmark(yahoo):
     assert has_result(app) and app.dataframe[-1].value["Strategy"].iloc[-1] == "IBM (benchmark)"
 
 
-def test_with_hundreds_of_assets_the_smoothed_backtest_runs_on_request():
+def test_with_hundreds_of_assets_the_smoothed_backtest_runs_without_asking():
     prices = random_prices(70, [f"S{number}" for number in range(160)])
-    app = visit("backtest=wealth&source=files&window=50", [file(prices.to_csv())])
-    assert len(app.dataframe[-1].value) == 2
-    assert len(app.main.toggle[0].set_value(True).run().dataframe[-1].value) == 3
+    app = visit("backtest=wealth&source=files&window=50&smoothed=on", [file(prices.to_csv())])
+    assert "Smoothed mix" in app.dataframe[-1].value["Strategy"].tolist() and not app.warning
 
 
 def test_a_short_asset_shortens_the_window_only_while_it_is_chosen():
