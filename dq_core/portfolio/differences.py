@@ -10,13 +10,12 @@ from scipy import special
 
 from dq_core.checks import Floats, check_confidence, check_count, look_up
 from dq_core.portfolio.backtest import Backtest
-from dq_core.portfolio.folds import block_resamples
+from dq_core.portfolio.folds import spread_of_gap
 from dq_core.portfolio.walk_forward import HORIZON
 from dq_core.timeline import years_between
 
 COMPARED = ("annual_return", "volatility", "dq_realised")
 
-_RESAMPLES = 400
 _LEAST_BLOCKS = 3
 
 
@@ -85,11 +84,8 @@ def _margin(
     n_blocks = n_rows / length
     if n_blocks < _LEAST_BLOCKS:
         return np.nan
-    generator, gaps = np.random.default_rng(seed), []
-    for _ in range(_RESAMPLES // 20):
-        drawn = block_resamples(n_rows, length, 20, generator)
-        gaps.append(statistic(pairs[:, 0][drawn]) - statistic(pairs[:, 1][drawn]))
     # Few blocks understate the spread, and leave it uncertain. Blocks also cut some of the
     # dependence between neighbours, a third of it if they are only as long as its reach.
     widening = np.sqrt(n_blocks / (n_blocks - 1) * (1.5 if statistic is _mean else 1))
-    return float(np.std(gaps, ddof=1) * widening * special.stdtrit(n_blocks - 1, (1 + level) / 2))
+    spread = spread_of_gap(pairs, length, statistic, seed)
+    return float(spread * widening * special.stdtrit(n_blocks - 1, (1 + level) / 2))

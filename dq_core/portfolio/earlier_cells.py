@@ -28,8 +28,8 @@ class EarlierCells:
 
     def load(self, strategy: str, plan: Plan) -> CellResult | None:
         """An earlier cell, if today's backtest would give the same."""
-        found = self._store.of_revision(2).load(strategy, plan)
-        if not found and (first := self._store.of_revision(1).load(strategy, plan)):
+        found = self._store.load(strategy, plan, revision=2)
+        if not found and (first := self._store.load(strategy, plan, revision=1)):
             found = first if self._first_holds(plan) else None
         return found if found and self._second_holds(strategy, plan, found) else None
 

@@ -1,12 +1,14 @@
-"""Judging weights on rows that they were not chosen from."""
+"""Judging weights on rows that they were not chosen from, and telling a gap from chance."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dq_core.checks import Floats
 from dq_core.measures.indices import ratio
+
+_RESAMPLES, _AT_ONCE = 400, 20
 
 
 def folds(n_rows: int, n_blocks: int) -> list[NDArray[np.intp]]:
@@ -26,9 +28,16 @@ def excess_quotient(excess: Floats, alpha: float) -> Floats:
     return ratio(np.maximum(excess, 0).sum(axis=-1), np.abs(excess).sum(axis=-1)) / alpha
 
 
-def block_resamples(
-    n_rows: int, length: int, count: int, generator: np.random.Generator
-) -> NDArray[np.intp]:
-    """The rows of `count` resamples, drawn in blocks of a `length` that wrap around."""
-    starts = generator.integers(n_rows, size=(count, -(-n_rows // length), 1))
-    return np.asarray((starts + np.arange(length)).reshape(count, -1)[:, :n_rows] % n_rows)
+def spread_of_gap(
+    pairs: Floats, length: int, statistic: Callable[[Floats], Floats], seed: int = 0
+) -> float:
+    """The standard deviation of a `statistic` of the first column less that of the second.
+
+    Both are resampled in the same blocks of a `length`, which wrap around.
+    """
+    n_rows, generator, gaps = len(pairs), np.random.default_rng(seed), []
+    for _ in range(_RESAMPLES // _AT_ONCE):
+        starts = generator.integers(n_rows, size=(_AT_ONCE, -(-n_rows // length), 1))
+        drawn = (starts + np.arange(length)).reshape(_AT_ONCE, -1)[:, :n_rows] % n_rows
+        gaps.append(statistic(pairs[:, 0][drawn]) - statistic(pairs[:, 1][drawn]))
+    return float(np.std(gaps, ddof=1))

@@ -13,7 +13,7 @@ from dq_core.errors import DQError, InputError
 from dq_core.measures.risk import expectile
 from dq_core.portfolio import riskless
 from dq_core.portfolio.constraints import Constraints
-from dq_core.portfolio.folds import block_resamples, excess_quotient, folds, joined
+from dq_core.portfolio.folds import excess_quotient, folds, joined, spread_of_gap
 from dq_core.portfolio.optimize import choose_weights, make_problem, model_losses
 from dq_core.portfolio.problem import Problem, Tuning
 from dq_core.portfolio.strategies import Strategy, get_strategy
@@ -24,7 +24,7 @@ N_BLOCKS = 5
 NO_TRADE = 0.0005
 # The shares of the portfolio at which the trading curve is drawn.
 _MOVED = (0.05, 0.1, 0.2, 0.35, 0.6)
-_LEVEL, _RESAMPLES = 0.9, 400
+_LEVEL = 0.9
 
 
 @dataclass(frozen=True)
@@ -166,7 +166,9 @@ class _Trial:
             ) from error
         excess = joined(whole.losses - whole.own_risks("expectile"), found)
         then = float(excess_quotient(excess, whole.alpha))
-        margin = _margin(excess, self._current_excess, whole.alpha)
+        pairs, length = np.c_[excess, self._current_excess], round(np.cbrt(len(excess)))
+        spread = spread_of_gap(pairs, length, lambda drawn: excess_quotient(drawn, whole.alpha))
+        margin = float(spread * special.ndtri((1 + _LEVEL) / 2))
         fitted = whole.quotient(proposed, "expectile")
         return moved, HeldOut(now, fitted, then, low=then - now - margin, high=then - now + margin)
 
@@ -181,12 +183,3 @@ class _Trial:
             self._settled[number] = problem
         limited = replace(self._settled[number].limited(max_turnover=turnover), progress=steps)
         return choose_weights(self._rule, limited, self._model).weights
-
-
-def _margin(excess: Floats, other: Floats, alpha: float) -> float:
-    """Half the interval for the gap between two DQs, from paired resamples in blocks of ∛N rows."""
-    n_rows, generator, gaps = len(excess), np.random.default_rng(0), []
-    for _ in range(_RESAMPLES // 20):
-        drawn = block_resamples(n_rows, round(np.cbrt(n_rows)), 20, generator)
-        gaps.append(excess_quotient(excess[drawn], alpha) - excess_quotient(other[drawn], alpha))
-    return float(np.std(gaps, ddof=1) * special.ndtri((1 + _LEVEL) / 2))

@@ -4,10 +4,9 @@ import hashlib
 import json
 import math
 from collections.abc import Iterable, Mapping, MutableMapping
-from copy import copy
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -28,7 +27,7 @@ class CellResult(NamedTuple):
 class CellStore:
     """Cells for one table of `prices`, in a `place`: a folder or a dictionary, or nowhere.
 
-    Cells of another `revision` of the calculation are neither used nor replaced.
+    Cells of another `revision` of the calculation are never replaced.
     """
 
     def __init__(
@@ -40,15 +39,9 @@ class CellStore:
         self._place = Path(place) if isinstance(place, str) else {} if place is None else place
         self._prices, self._revision = digest(prices), revision
 
-    def of_revision(self, revision: int) -> Self:
-        """The cells of another revision, for the same prices and in the same place."""
-        other = copy(self)
-        other._revision = revision
-        return other
-
-    def load(self, strategy: str, plan: Plan) -> CellResult | None:
-        """The stored cell, or None if there is none or it is damaged."""
-        name = _file_name(self._settings(strategy, plan))
+    def load(self, strategy: str, plan: Plan, revision: int | None = None) -> CellResult | None:
+        """The stored cell, perhaps of another `revision`; None if it is missing or damaged."""
+        name = _file_name(self._settings(strategy, plan, revision or self._revision))
         try:
             stored = json.loads(self._read(name))
             version, values = stored["format_version"], stored["statistics"]
@@ -65,7 +58,7 @@ class CellStore:
         )
 
     def save(self, strategy: str, plan: Plan, result: CellResult) -> None:
-        settings = self._settings(strategy, plan)
+        settings = self._settings(strategy, plan, self._revision)
         values = {
             key: each if math.isfinite(each) else None for key, each in result.statistics.items()
         }
@@ -86,13 +79,13 @@ class CellStore:
             return (self._place / name).read_bytes()
         return self._place[name]
 
-    def _settings(self, strategy: str, plan: Plan) -> dict[str, Any]:
+    def _settings(self, strategy: str, plan: Plan, revision: int) -> dict[str, Any]:
         """What determines a cell. Defaults are left out, so a new setting renames no old cell."""
         start, end = (day and f"{day:%Y-%m-%d}" for day in check_period(plan.start, plan.end))
         changed = _without_defaults(asdict(plan) | {"start": start, "end": end}, asdict(Plan()))
         grid = {"strategy": strategy, "alpha": float(plan.alpha), "window": int(plan.window)}
-        revision = {} if self._revision == 1 else {"revision": self._revision}
-        return {"prices": self._prices} | revision | changed | grid
+        later = {} if revision == 1 else {"revision": revision}
+        return {"prices": self._prices} | later | changed | grid
 
 
 def _without_defaults(values: Mapping[Any, Any], defaults: Mapping[str, Any]) -> dict[str, Any]:
