@@ -13,11 +13,13 @@ from dq_app.dashboard import holdings_question, settings, show, url_state
 from dq_app.dashboard.mirrors import mirror
 from dq_core.checks import list_names
 from dq_core.data.holdings import read_with_sheets
+from dq_core.data.presets import SAMPLE_COMPANIES, SAMPLE_FUNDS
 from dq_core.data.statements.questions import HoldingsQuestion, Options
 from dq_core.names import match_names
 from dq_core.presentation.formatted import Table
 
 _KEY = "holdings file"
+_SAMPLES = {"stocks": SAMPLE_COMPANIES, "funds": SAMPLE_FUNDS}
 _DECIMALS = settings.READING["decimal"].widget["format_func"]
 
 
@@ -86,7 +88,7 @@ def with_remarks(study: dq.Study) -> dq.Study:
 
 
 def before_loading() -> None:
-    """Ask Yahoo for the file's tickers, once it is the source."""
+    """Ask Yahoo for the file's tickers once it is the source, or take the sample that has more."""
     if not (statement := current()) or not statement.file:
         return
     if statement.priced and settings.UNIT.get() not in ("equal", statement.priced.unit):
@@ -94,6 +96,11 @@ def before_loading() -> None:
         statement = st.session_state[_KEY]
     if statement.whole is None:
         raise WaitingError
+    if settings.SOURCE.get() == "sample" and not statement.matched_to:
+        n_found = {
+            name: len(match_names(statement.whole.sizes, each)) for name, each in _SAMPLES.items()
+        }
+        settings.SAMPLE.set(max([settings.SAMPLE.get(), *n_found], key=n_found.__getitem__))
     if settings.SOURCE.get() == "yahoo" and statement.matched_to != "yahoo":
         if not (symbols := statement.whole.symbols()):
             statement.unpriced = statement.whole.unpriced(dq.PriceData(pd.DataFrame()))

@@ -21,6 +21,13 @@ def shown(prices, weights):
     return f"{dq.diversification_quotient(dq.to_losses(prices).tail(500), weights=weights):.2f}"
 
 
+def test_a_statement_of_funds_goes_by_the_sample_of_funds():
+    app = holding(visit("overview=trend"), "Symbol,Value\nSPY,600\nTLT,400\n")
+    prices = dq.sample_prices("funds").prices[["SPY", "TLT"]]
+    assert app.metric[0].value == shown(prices, [0.6, 0.4])
+    assert f"which end in {prices.index[-1].year}" in " ".join(texts(app.caption))
+
+
 def test_a_statements_prices_come_from_yahoo(yahoo):
     text = "Symbol,Value\nBRK B,500\nUS0378331005,300\nNOPE,200\n"
     app = holding(visit("overview=trend"), text)
