@@ -71,12 +71,12 @@ _SHARED = ("EUR", "CNY")
 
 
 def find_listing(
-    ticker: str, isin: str, exchange: str, currency: str, country: str, trusts_currency: bool
+    ticker: str, isin: str, exchange: str, currency: str, country: str, trusts_place: bool
 ) -> str | None:
     """What to ask Yahoo for instead of `ticker`, by what a file says of the security.
 
     That is its symbol on the `exchange`, or its `isin`, or its symbol on the one market with that
-    `currency` and `country`, if the file `trusts_currency` to be the listing's. It is "" if they
+    `currency` and `country`, if the file `trusts_place` to be the listing's. It is "" if they
     only show a listing abroad, and None if the ticker will do.
 
     >>> find_listing("BT.A", "", "London Stock Exchange", "GBP", "", False)
@@ -96,10 +96,10 @@ def find_listing(
     fitting = [
         each
         for each in MARKETS
-        if each.currency == currency
-        and (currency not in _SHARED or re.fullmatch(each.country, nation))
+        if currency in ("", each.currency)
+        and (currency not in ("", *_SHARED) or re.fullmatch(each.country, nation))
     ]
-    if market := market or (fitting[0] if fitting and trusts_currency else None):
+    if market := market or (fitting[0] if fitting and trusts_place else None):
         return None if market is US else _symbol_on(market, ticker)
     is_abroad = currency not in ("", "USD") or (nation and not re.fullmatch(US.country, nation))
     return "" if is_abroad else None

@@ -133,7 +133,9 @@ def test_what_a_sum_would_get_wrong_is_stopped_with_its_cause(text, cause):
     [
         ("Ticker;Kpl;Hinta;Arvo\nAAA;60;10,5;630\nBBB;15;20,5;307,5\n", "the value, not the cost"),
         ("Name;Value\nAlfa;6000\nBeta;3000\nKokku;9000\n", "Kokku equals the sum"),
-        ("Ticker,Name,Value\nSAN,Sanofi,60\nSAN,Santander,30\n", "rows of SAN differ"),
+        ("Ticker,Description,Value\nSAN,Sanofi,60\nSAN,Santander,30\n", "rows of SAN differ"),
+        ("Ticker,Shares\nA,10\nB,20\nSUM,30\n", "SUM equals the sum"),
+        ("Ticker,Value\nA,10\nB,20\nSUM,30\n", "SUM was left out as a total"),
     ],
 )
 def test_what_the_numbers_leave_open_is_warned_of(text, warning):

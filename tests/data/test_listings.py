@@ -35,7 +35,7 @@ def priced(text, names):
 )
 def test_the_listing_follows_from_exchange_isin_or_currency(ticker, facts, listing):
     given = dict.fromkeys(["isin", "exchange", "currency", "country"], "") | facts
-    assert find_listing(ticker, **given, trusts_currency=True) == listing
+    assert find_listing(ticker, **given, trusts_place=True) == listing
 
 
 @pytest.mark.parametrize(
@@ -51,6 +51,13 @@ def test_two_companies_with_one_ticker_stay_apart(heading, marks, names):
     holdings = read(f"Ticker,{heading},Weight\nSAN,{marks[0]},60\nSAN,{marks[1]},40\n")
     assert holdings.sizes == dict(zip(names, [60, 40], strict=True))
     assert f"kept apart: {', '.join(names)}" in " ".join(holdings.notes)
+
+
+def test_names_keep_rows_apart_only_if_they_share_no_word():
+    text = "Ticker,Name,Value\nKO,Coca-Cola,5\nKO,THE COLA,3\nKO,,1\nT,Telus,2\nT,Tel,1\n"
+    assert read(text).sizes == {"KO": 9, "T (Telus)": 2, "T (Tel)": 1}
+    owners = "Name,Ticker,Value\nAnn,KO,5\nAnn,T,1\nBob,KO,3\n"
+    assert read(owners).sizes == {"KO": 8, "T": 1}
 
 
 def test_one_security_on_two_exchanges_is_one_holding():
@@ -96,6 +103,7 @@ def test_a_holding_of_zero_needs_no_prices():
         "Ticker,Weight\nB,0.4\nA,7.5\n",
         "Ticker,Weight\nB,0.4%\nA,7.5%\n",
         "Ticker,Weight\nB,0.004\nA,0.075\n",
+        "Ticker,Value,% of fund\nB,4,0.4\nA,75,7.5\n",
         "Ticker,Value\nB,4\nA,75\nCash,921\n",
     ],
 )

@@ -70,7 +70,8 @@ def has_tickers(rows: list[Row]) -> bool:
 
 def may_be_total(row: Row) -> bool:
     """Whether a position's ticker is a word for a total too, so that the sum must decide."""
-    is_stock = is_isin(row.text("isin")) or (_is_listed(row) and row.asset != "TOTAL")
+    is_counted = "quantity" in row.numbers and row.asset != "TOTAL"
+    is_stock = is_isin(row.text("isin")) or (is_counted and row.asset.isupper())
     return _fits(_TOTAL, row.asset) and not is_stock and _is_bare(row)
 
 

@@ -96,6 +96,11 @@ LAYOUTS = (
         "Aankoop=buy, Verkoop=sell",
         has_both_decimals=True,
     ),
+    Layout(
+        "Vanguard fund",
+        "Ticker=ticker, Holding name|Holdings name=name, % of market value|% of funds=part, "
+        "Region|Country=country",
+    ),
     Layout("Vanguard positions", "Investment Name=name, Symbol=ticker, Total Value=value"),
     Layout(
         "Wealthsimple holdings",

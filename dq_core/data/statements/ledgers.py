@@ -24,7 +24,7 @@ _HELD = re.compile(
     r"(?i)weight|gewicht|% of|ma?r?ke?t ?val|current|last ?price|unreali|marktw|aktuell|bewertung"
     r"|mark[ne]a?dsv|valori[sz]|d[ei] merca|市值|評価|einstand|kaufkurs|maturity|ex.?div|acquired"
     r"|bought|(?:purchase|buy|acquisition|pric\w+) date|date added|kaufdatum|date d.achat"
-    r"|yield|last trade|koersdatum|datum koers|kursdatum"
+    r"|yield|earnings|last trade|koersdatum|datum koers|kursdatum"
 ).search
 _OF_PURCHASE = re.compile(r"(?i)trade|transact|acqui|bought|buy|purchase|open|kauf|achat").search
 _PAYMENTS = re.compile(

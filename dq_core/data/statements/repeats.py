@@ -23,6 +23,8 @@ def count_once(rows: list[Row], warnings: list[str]) -> list[Row]:
     _mark_totals([row for row in rows if row.is_held])
     held = [row for row in rows if row.is_held]
     counted = sum(map(_size, held))
+    if any(row.kind == Kind.TOTAL and row.asset == "SUM" for row in rows):
+        warnings.append("SUM was left out as a total. If it is the stock, add a column of names.")
     if len(held) > 2 and _may_be_sum(held[-1], counted):
         warnings.append(
             f"{held[-1].label} equals the sum of the other rows. Delete it if it is their total."
@@ -48,7 +50,7 @@ def count_once(rows: list[Row], warnings: list[str]) -> list[Row]:
 
 def _may_be_sum(last: Row, counted: float) -> bool:
     """Half of a portfolio may be one fund, but a total's label may be in a language not known."""
-    is_named = last.kind == Kind.POSITION and not is_ticker(last.asset)
+    is_named = last.kind == Kind.POSITION and (last.asset == "SUM" or not is_ticker(last.asset))
     is_whole = any(math.isclose(counted, whole) for whole in (1, 100))
     return is_named and not is_whole and _is_near(2 * _size(last), counted)
 

@@ -77,7 +77,10 @@ def add_up(reading: Reading, rows: list[Row], currencies: list[str], unit: str |
         if _n_accounts(positions) > 1 and total > 150:
             reading.warnings.append("The file has only percentages, so its accounts count alike.")
     elif is_money:
-        reading.whole = sum(row.worth or 0 for row in rows if row.is_held)
+        # A fund may list only its largest holdings, whose percentages then say what part they are.
+        percent = sum(row.first("part") for row in rows if row.is_held)
+        part = percent / 100 if _MOST_FRACTIONS < percent < 100 else 1
+        reading.whole = sum(row.worth or 0 for row in rows if row.is_held) / part
     headings = list_names(
         dict.fromkeys(row.heading(role) or "without a heading" for row in positions)
     )

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections import defaultdict
+from collections import Counter, defaultdict
 
 from dq_core.checks import list_names
 from dq_core.data.currencies import major_unit
@@ -11,6 +11,8 @@ from dq_core.data.statements.headings import is_currency
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.data.yahoo.tickers import is_isin
 from dq_core.names import loose_name
+
+_NAME_WORD = re.compile(r"\b(?!(?:INC|CORP|LTD|PLC|THE|GROUP|HOLDINGS?|CLASS)\b)\w{3,}").findall
 
 
 def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> dict[str, str]:
@@ -23,6 +25,9 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
     for row in (row for row in rows if row.kind == Kind.POSITION):
         row.asset = unicodedata.normalize("NFKC", row.asset)
         by_ticker[loose_name(row.asset.rstrip("."))].append(row)
+    n_tickers = Counter(name for each in by_ticker.values() for name in {row.name for row in each})
+    for row in (row for row in rows if n_tickers[row.name] > 1 and not row.table.is_trades):
+        row.name = ""  # it names an owner or a fund, and not the company
     # One currency throughout may be the account's, and then says nothing of the listings.
     is_varied = len({row.currency for each in by_ticker.values() for row in each} - {""}) > 1
     listings, shared, doubtful = dict[str, str](), [], []
@@ -55,12 +60,13 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
 
 
 def _keep_apart(listings: dict[Row, str | None]) -> list[list[Row]]:
-    """The rows of one ticker by security: by their ISINs, or else by listing, or else by name."""
+    """The rows of one ticker by security: by their ISINs, or else by listing and by company."""
     rows, marks = list(listings), list(map(_isin, listings))
     if not any(marks) and not rows[0].table.is_trades:  # trades name the venue of the day
-        marks = [f"{listings[row]}" for row in rows]
-        if len(set(marks)) == 1 and all("weight" in row.numbers for row in rows):
-            marks = list(map(_first_word, rows))  # a fund lists each once
+        companies = _companies(rows)
+        # A description may speak of the lot, but a fund lists each company once.
+        is_named = "descr" not in rows[0].heading("name").lower() or "weight" in rows[0].numbers
+        marks = [f"{listings[row]} {companies[row] if is_named else ''}" for row in rows]
     groups, fullest = defaultdict[str, list[Row]](list), max(marks)
     for row, mark in zip(rows, marks, strict=True):
         groups[mark or fullest].append(row)
@@ -69,12 +75,20 @@ def _keep_apart(listings: dict[Row, str | None]) -> list[list[Row]]:
 
 def _may_be_two(rows: list[Row]) -> bool:
     """With no ISIN, nothing shows whether such `rows` of one ticker are one security."""
-    marks = {row.currency if row.table.is_trades else _first_word(row) for row in rows}
+    marks = (
+        {row.currency for row in rows} if rows[0].table.is_trades else {*_companies(rows).values()}
+    )
     return len(marks - {""}) > 1 and not any(map(_isin, rows))
 
 
-def _first_word(row: Row) -> str:
-    return re.split(r"\W", row.name.upper())[0]
+def _companies(rows: list[Row]) -> dict[Row, str]:
+    """For each row, the first name that shares a word with its own. With none, any will do."""
+    words = {row.name: {*_NAME_WORD(row.name.upper())} for row in rows if row.name != row.asset}
+    words = {name: own for name, own in words.items() if own}
+    return {
+        row: next((name for name in words if words[name] & words.get(row.name, words[name])), "")
+        for row in rows
+    }
 
 
 def _isin(row: Row) -> str:
@@ -89,7 +103,8 @@ def _listing(row: Row, is_varied: bool) -> str | None:
     in_pence = any(column.currency == "GBX" for column in row.table.having("price"))
     unit = row.text("quoted in") or ("GBX" if in_pence else row.currency)
     currency = major_unit(unit)[0] if is_currency(unit) else ""
-    is_listings = is_varied or bool(row.text("quoted in")) or currency != unit
+    # In a known layout, a country is that of the listing. Elsewhere it may be the company's.
+    is_listings = is_varied or bool(row.text("quoted in") or row.table.layout) or currency != unit
     place, country = row.text("exchange"), row.text("country")
     symbol = find_listing(row.asset, _isin(row), place, currency, country, is_listings)
     is_class = re.fullmatch("[A-Z]{2,3}B", row.asset) and re.search(r"(?i) cl(?:ass)? B$", row.name)
