@@ -8,11 +8,14 @@ import streamlit as st
 from dq_app.dashboard import ahead, first_files, holdings_file, settings, show, sources
 from dq_core import AmbiguityError, DownloadError, DQError
 from dq_core.checks import list_names
-from dq_core.data.files.choices import split_entries
-from dq_core.data.files.layout import ALL_COLUMNS
+from dq_core.data.files.choices import ALL_COLUMNS, split_entries
 from dq_core.data.holdings import MixedCurrenciesError
 
-_ASKS = {"table": "Which should be read?", "use_columns": "Which columns hold prices?"}
+_ASKS = {
+    "table": "Which should be read?",
+    "use_columns": "Which columns hold prices?",
+    "asset_column": "Which does?",
+}
 
 
 @contextmanager

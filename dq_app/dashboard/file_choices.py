@@ -40,7 +40,7 @@ def draw() -> None:
         try:
             found = _look(files[name], st.session_state.get(f"shown: {name}"))
         except dq.DQError:
-            st.caption("No table was found in this file, so there is nothing to choose from.")
+            st.caption("No table could be read from this file, so there is nothing to choose from.")
         else:
             with controls:
                 _draw_choices(found, name, f"{name}: " * (len(files) > 1))

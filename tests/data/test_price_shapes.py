@@ -63,7 +63,7 @@ def test_years_by_months_are_one_asset(table):
 
 
 def test_losses_that_look_like_years_head_nothing():
-    losses = pd.DataFrame({"Fire": [2003, 1500, 1700, 900], "Wind": [2004, 800, 1200, 2100]})
+    losses = pd.DataFrame({"Fire": [2003, 1500, 1700, 900], "Data": [2004, 800, 1200, 2100]})
     text = losses.set_axis(["Calm", "Dry", "Wet", "Storm"]).to_csv()
     np.testing.assert_array_equal(read(text, values="losses").losses(), losses)
 
@@ -159,10 +159,31 @@ def test_the_columns_of_assets_and_of_dates_can_be_answered():
     assert list(read(later.to_csv(), date_column="Settled").prices.index) == list(later["Settled"])
 
 
-def test_a_row_per_field_is_not_read_as_prices():
-    rows = pd.concat([LONG.assign(Field="close"), LONG.assign(Field="volume", Close=9000)])
-    with pytest.raises(dq.DataError, match="several different values for one asset"):
-        read(rows.to_csv(index=False))
+@pytest.mark.parametrize(
+    ("table", "options", "cause"),
+    [
+        (
+            pd.concat([LONG.assign(Field="close"), LONG.assign(Field="volume", Close=9000)]),
+            {},
+            "several different values for one asset",
+        ),
+        (LONG.assign(Open=5.5), {"use_columns": "Open, Close"}, "Choose one column"),
+        (LONG.replace("BBB", ""), {}, "Line 3 names no asset"),
+        (PRICES.add_suffix(" Close").reset_index(), {"asset_column": 2}, "Choose one column"),
+        (PRICES.reset_index(), {"date_column": "BBB"}, "no dates in BBB"),
+        (PRICES.set_axis(["Open", "High", "Low"], axis=1).reset_index(), {}, "None of Open, High"),
+        (pd.concat([CALENDAR, CALENDAR / 2]).reset_index(), {}, "line 7 starts them again"),
+    ],
+    ids=range(7),
+)
+def test_what_cannot_be_read_has_its_cause_named(table, options, cause):
+    with pytest.raises(dq.DataError, match=cause):
+        read(table.to_csv(index=False), **options)
+
+
+def test_json_is_named():
+    with pytest.raises(dq.DataError, match="This is JSON"):
+        read(PRICES.to_json(date_format="iso"))
 
 
 @pytest.mark.slow

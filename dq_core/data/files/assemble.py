@@ -49,9 +49,8 @@ def read_table(table: Table, layout: Layout, given: Mapping[str, str]) -> Values
 
 def _ask_about_dates(table: Table) -> None:
     """Where an undated `table` seems to be meant to have dates, say that they were not read."""
-    column = next((c for c, cell in enumerate(table.header) if meaning(cell) == "date"), None)
-    cell = table.grid.row(table.body[0])[column or 0]
-    if (column is not None and len(cell) > 2) or re.search(r"\d[-/]\w|\w[-/ ]\d\d", cell):
+    cell, is_headed = table.grid.row(table.body[0])[0], meaning(table.header[0]) == "date"
+    if (is_headed and len(cell) > 2) or re.search(r"\d[-/]\w|\w[-/ ]\d\d", cell):
         raise AmbiguityError(
             f"{quoted(cell)} was not recognised as a date. Write dates like 2024-01-31, or say "
             "what the numbers are to go on without dates.",

@@ -19,10 +19,21 @@ TWIN, _CAP = "another price of the same asset", "a market value"
 _AMOUNT, _CONSTANT = "a count or a sum of money", "a code or a constant"
 
 _MOST_CELLS, _STRETCHES = 100_000, 10
-# No vendor gives more fields of one asset, and fewer rows cannot tell scatter from wandering.
-_MOST_FIELDS, _TELLING_ROWS = 24, 30
-# Where an index starts, and where cash stays.
-_ROUND_PRICES = (1, 10, 100, 1_000, 10_000)
+_MOST_FIELDS = 24  # of one asset, in the widest downloads
+# Fewer rows show nothing at all, cannot tell scatter from wandering, and may scatter by chance.
+_LEAST_ROWS, _TELLING_ROWS, _AMPLE_ROWS = 4, 30, 100
+_ROUND_PRICES = (1, 10, 100, 1_000, 10_000)  # where an index starts, and where cash stays
+# Downloads have bad rows, so a rule need only hold in these shares of them.
+_MOSTLY, _NEARLY_ALWAYS = 0.9, 0.97
+_BAR_RANGE = 4 / 3  # the most by which the fields of a bar usually differ, as a ratio
+# Typical moves from row to row, in logs: above a stock's, above a coin's, and a volume's.
+_LARGE_MOVE, _HUGE_MOVE, _WILD_MOVE = 0.04, 0.08, 0.2
+# A volume is rarely below the first size, and a price is rarely above the others.
+_LEAST_VOLUME, _HIGH_PRICE, _HUGE_PRICE = 500, 1e5, 1e6
+_LEAST_SHARES = 1e4  # of a listed company: its market value over its price
+# How much the ratio to a price moves, against the price's own moves, for a fixed multiple, a bid
+# or an offer, and a market value, whose shares change. Separate assets are near 1.
+_FIXED_DRIFT, _QUOTE_DRIFT, _CAP_DRIFT = 0.02, 0.1, 0.35
 
 
 @dataclass(frozen=True)
@@ -42,10 +53,11 @@ class Evidence:
 
 def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     """Look at the `columns` of a dated `table`, in stretches from all over its `rows`."""
-    if len(columns) < 2 or len(rows) < 4:
+    if len(columns) < 2 or len(rows) < _LEAST_ROWS:
         return Evidence()
     numbers = _sample(table, rows, columns)
-    is_positive = ((numbers < 0).sum() <= 0.02 * numbers.count()) & ((numbers > 0).sum() >= 4)
+    is_positive = (numbers >= 0).sum() >= _NEARLY_ALWAYS * numbers.count()
+    is_positive &= (numbers > 0).sum() >= _LEAST_ROWS
     levels = numbers.where(numbers > 0).loc[:, is_positive]
     others, doubts = _unlike_prices(levels)
     fields = levels if len(columns) <= _MOST_FIELDS else levels[[]]
@@ -103,7 +115,7 @@ def _bars(levels: pd.DataFrame) -> Evidence | None:
     """Four columns of one size, in any order, of which two frame the others."""
     for anchor in levels.columns[:-3]:
         ratios = levels.div(levels[anchor], axis=0).median()
-        alike = [int(column) for column in ratios.index[(ratios > 0.75) & (ratios < 1.33)]]
+        alike = [int(column) for column in ratios.index[ratios.between(1 / _BAR_RANGE, _BAR_RANGE)]]
         fours = [alike[first : first + 4] for first in range(len(alike) - 3)]
         fits = [(four, _close(levels[four].dropna().to_numpy())) for four in fours]
         if closes := [(four[fit[0]], fit[1]) for four, fit in fits if fit]:
@@ -114,7 +126,7 @@ def _bars(levels: pd.DataFrame) -> Evidence | None:
 
 def _close(bars: Floats) -> tuple[int, str] | None:
     """Which of four columns is the close, and how good the evidence is."""
-    if len(bars) < 4 or np.ptp(bars) == 0:
+    if len(bars) < _LEAST_ROWS or np.ptp(bars) == 0:
         return None
     top, bottom = bars.max(axis=1), bars.min(axis=1)
     ranged = np.flatnonzero(top > bottom)
@@ -125,7 +137,7 @@ def _close(bars: Floats) -> tuple[int, str] | None:
     # On a tie, the usual order of open, high, low and close decides.
     high = max((1, 2, 0, 3), key=highs.__getitem__)
     low = max((c for c in (2, 1, 3, 0) if c != high), key=lows.__getitem__)
-    if min(highs[high], lows[low]) < 0.9:
+    if min(highs[high], lows[low]) < _MOSTLY:
         return None
     opening, close = (c for c in range(4) if c not in (high, low))
     later = ranged[ranged > 0]
@@ -139,6 +151,7 @@ def _close(bars: Floats) -> tuple[int, str] | None:
         return found, "flat" if len(ranged) < 5 else "sure"
     if len(later) < 3:
         return None
+    # Bars both rise and fall, where one asset may stay above another.
     rising = np.sign(bars[ranged, close] - bars[ranged, opening])
     is_mixed = abs(rising.mean()) < 0.8 or np.median(joined) == 0
     gap, span = np.median(rejoined if is_reversed else joined), np.median((top - bottom)[ranged])
@@ -147,7 +160,7 @@ def _close(bars: Floats) -> tuple[int, str] | None:
         return None
     # Separate assets are as far from each other's last price as from the present one.
     move = _typical(bars[ranged, close] - bars[ranged, opening])
-    is_framed = min(highs[high], lows[low]) > 0.97
+    is_framed = min(highs[high], lows[low]) > _NEARLY_ALWAYS
     is_joined = is_framed and gap < move * (0.75 if len(ranged) >= 20 else 0.25)
     return found, "sure" if scatters or is_joined else "doubtful"
 
@@ -157,6 +170,7 @@ def _forgets(values: Floats) -> bool:
     values = values[np.isfinite(values)]
     if len(values) < _TELLING_ROWS:
         return False
+    # In 8 steps a price goes √8 = 2.8 times as far as in one, and scatter no further at all.
     near, far = (_typical(values[lag:] - values[:-lag]) for lag in (1, 8))
     return bool(near > 0 and far < 1.7 * near)
 
@@ -165,7 +179,7 @@ def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]
     """The columns that surely, and those that perhaps, jump about or stand as no price does."""
     logs, moves = pd.DataFrame(np.log(levels)), np.diff(levels, axis=0)
     steps, sizes = logs.diff().abs().median(), levels.median()
-    jump, huge = max(0.04, 4 * steps[steps > 0].min()), max(1e6, 1e3 * sizes.min())
+    jump, huge = max(_LARGE_MOVE, 4 * steps[steps > 0].min()), max(_HUGE_PRICE, 1e3 * sizes.min())
     counts_rows = np.abs(np.mean(np.where(np.abs(moves) == 1, moves, 0), axis=0)) > 0.7
     others, doubts = {}, {}
     for c, step, size, counts in zip(levels.columns, steps, sizes, counts_rows, strict=True):
@@ -173,12 +187,12 @@ def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]
             n_rows = levels[c].count()
             scatters, is_short = _forgets(logs[c].to_numpy()), n_rows < _TELLING_ROWS
             # Over a short history, a wild coin can jump as much as a volume does.
-            is_count = size >= 1e5 or (levels[c].dropna() % 1 == 0).all()
-            is_long = n_rows >= 100 and scatters and step > 0.08
-            is_wild = is_count and step > 0.2 and (scatters or is_short or size >= 1e5)
-            if size >= 500 and (is_long or is_wild):
+            is_high, is_wild = size >= _HIGH_PRICE, step > _WILD_MOVE
+            is_count = is_high or ((levels[c].dropna() % 1 == 0).all() and (scatters or is_short))
+            is_proven = n_rows >= _AMPLE_ROWS and scatters and step > _HUGE_MOVE
+            if size >= _LEAST_VOLUME and (is_proven or (is_count and is_wild)):
                 others[int(c)] = "a volume"
-            elif (scatters and size >= 1) or (is_short and (size >= 1e5 or step > 0.2)):
+            elif (scatters and size >= 1) or (is_short and (is_high or is_wild)):
                 doubts[int(c)] = "a volume"
         if counts and size % 0.5 == 0:
             others[int(c)] = "the rows' numbers"
@@ -195,15 +209,15 @@ def _relation(logs: Floats, price: Floats) -> tuple[str, bool] | None:
     """What a column looks like beside a price, both in logs, and whether that is sure."""
     both = np.isfinite(logs + price)
     logs, price = logs[both], price[both]
-    if len(price) < 4 or not (step := _typical(np.diff(price))):
+    if len(price) < _LEAST_ROWS or not (step := _typical(np.diff(price))):
         return None
     gap = logs - price
     size, drift = np.exp(min(np.median(gap), 50)), _typical(np.diff(gap)) / step
-    if size >= 1e4 and drift < 0.35:
+    if size >= _LEAST_SHARES and drift < _CAP_DRIFT:
         return _CAP, True
-    if size > 2 and drift < 0.02:
+    if size > 2 and drift < _FIXED_DRIFT:
         return _CAP, False
-    is_in_step = 0.5 < size <= 2 and drift < 0.1  # a bid and an offer
+    is_in_step = 0.5 < size <= 2 and drift < _QUOTE_DRIFT
     opens_at_last = min(_typical(logs[1:] - price[:-1]), _typical(price[1:] - logs[:-1])) < step / 2
     # Separate assets drift apart, where the gap from a high to a close is new each day.
     is_renewed = _typical(gap) < 1.5 * drift * step and (min(gap) >= 0 or max(gap) <= 0)
@@ -220,4 +234,6 @@ def _typical(values: Floats) -> float:
 def _is_change(values: "pd.Series[float]", price: "pd.Series[float]") -> bool:
     moves = pd.concat([values, price.diff()], axis=1).dropna().to_numpy()
     moves = moves[(moves != 0).all(axis=1)]
-    return len(moves) >= 5 and bool(np.mean(np.sign(moves[:, 0]) == np.sign(moves[:, 1])) > 0.97)
+    return len(moves) > _LEAST_ROWS and bool(
+        np.mean(np.sign(moves[:, 0]) == np.sign(moves[:, 1])) > _NEARLY_ALWAYS
+    )

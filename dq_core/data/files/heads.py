@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from dq_core.checks import list_names
 from dq_core.data.files import fields
 from dq_core.data.files.choices import Pick, join_entries
 from dq_core.data.files.grid import line_list, matches
@@ -78,7 +79,10 @@ def read_heads(table: Table, pick: Pick | None = None) -> Heads:
     numeric = [c for c in numeric if header[c] or not _is_margin(table, header, c, notes)]
     _check_row_lengths(table, header, numeric)
     labels = _label_columns(table, header, numeric, textual, pick)
-    numeric = [c for c in numeric if c not in labels.values() and not _counts(table, header, c)]
+    counters = [c for c in numeric if c not in labels.values() and _counts(table, header, c)]
+    if named := [header[c] for c in counters if header[c]]:
+        notes.append(f"Columns that number or date the rows were left out: {list_names(named)}.")
+    numeric = [c for c in numeric if c not in labels.values() and c not in counters]
     if not numeric:
         raise DataError("No column holds numbers. Give a column of prices or returns per asset.")
     headings = [header[c] for c in numeric]
@@ -221,9 +225,9 @@ def _label_columns(
 
 def _counts(table: Table, header: list[str], column: int) -> bool:
     """Whether a `column` only numbers the rows, or holds dates that are not used."""
-    if table.date_column is None and fields.meaning(header[column]) == "date":
-        return True
     is_first = column == 0 and table.date_column is None
+    if is_first and fields.meaning(header[column]) == "date":
+        return True
     if header[column] and not is_first and not fields.date_part(header[column]):
         return False
     cells = table.grid.block(table.body[:50], [column])

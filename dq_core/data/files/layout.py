@@ -9,8 +9,7 @@ from dataclasses import dataclass, field, replace
 
 from dq_core.checks import list_names, repeated_names
 from dq_core.data.files import fields, limits
-from dq_core.data.files.choices import ALL_COLUMNS as ALL_COLUMNS
-from dq_core.data.files.choices import Pick, join_entries
+from dq_core.data.files.choices import ALL_COLUMNS, Pick, join_entries
 from dq_core.data.files.evidence import TWIN, weigh
 from dq_core.data.files.grid import matches
 from dq_core.data.files.heads import Heads, read_heads
@@ -102,6 +101,8 @@ def _as_assets(heads: Heads, positions: list[int], asset: str) -> Layout:
 
 def _as_fields(heads: Heads, roles: Mapping[int, str | None], asset: str) -> Layout:
     """Each column of `roles` is a field of its owner, or else of the one `asset`."""
+    if heads.is_long and len(roles) > 1:
+        raise DataError("The table has a row per date and asset. Choose one column of it.")
     columns = [
         Column(c, heads.owners.get(c, asset), role, heads.header[c]) for c, role in roles.items()
     ]
@@ -118,9 +119,7 @@ def _as_fields(heads: Heads, roles: Mapping[int, str | None], asset: str) -> Lay
 
 def _chosen(heads: Heads, chosen: list[int], asset: str, is_field: bool) -> Layout:
     """One field per asset keeps that asset's name, and several go by their headings."""
-    if heads.is_long and len(chosen) > 1:
-        raise DataError("The table has a row per date and asset. Choose one column of it.")
-    if (is_field or heads.is_long) and len({heads.owners.get(c) for c in chosen}) == len(chosen):
+    if heads.is_long or (is_field and len({heads.owners.get(c) for c in chosen}) == len(chosen)):
         roles = {c: heads.role(c) if heads.role(c) in fields.VALUE_FIELDS else None for c in chosen}
         return _as_fields(heads, roles, asset)
     return _as_assets(heads, chosen, asset)
