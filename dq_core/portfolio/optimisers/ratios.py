@@ -18,8 +18,10 @@ _MANY = 80
 
 def diversification_ratio(problem: Problem, weights: Floats, measure: str) -> Floats:
     """The DR of long-only weights, or of each row of them."""
-    pooled = MEASURES[measure].risk(SortedSamples(problem.losses @ weights.T), problem.alpha)
-    return ratio(pooled, weights @ problem.own_risks(measure))
+    held = np.atleast_2d(weights).any(axis=0)  # of hundreds of assets, few are
+    pooled = SortedSamples((weights[..., held] @ problem.losses.T[held]).T)
+    own_risks = weights @ problem.own_risks(measure)
+    return ratio(MEASURES[measure].risk(pooled, problem.alpha), own_risks)
 
 
 def least_dr_es(problem: Problem) -> Solution:
