@@ -34,7 +34,7 @@ def read_heading(text: str) -> tuple[str, int, str]:
         return "", _UNKNOWN_RANK, ""
     text = re.sub(r"(?i)(?<= in )[a-z]{3}$", lambda code: code[0].upper(), normalize("NFKC", text))
     currency = currency_in(text) or ("GBX" if re.search(r"(?i)\((?:p|pence)\)", text) else "")
-    bare = re.sub(rf"(?:\bin )?\b{currency}\b", " ", text) if currency else text
+    bare = re.sub(rf"(?i:\bin )?\b{currency}\b", " ", text) if currency else text
     bare, n_base = re.subn(r"(?i)\(?(?:in ?)?(?<!to)(?<!to )base(?: currency| ccy)?\)?", " ", bare)
     bare = re.sub(r"(?i)\blocal currency\b(?<!^local currency)|(?<=value) local", " ", bare)
     # What stands in brackets may be the heading proper, as in "Qty (Quantity)".

@@ -65,7 +65,8 @@ def classify(rows: list[Row], decimal: str) -> None:
 
 def has_tickers(rows: list[Row]) -> bool:
     """Whether most of the named `rows` go by a ticker, so that a word in lower case is none."""
-    return 2 * sum(row.asset.isupper() for row in rows) > sum(bool(row.asset) for row in rows)
+    names = [r.asset for r in rows if r.asset and r.numbers and not _has(_TOTAL_PHRASE, r.asset)]
+    return 2 * sum(map(str.isupper, names)) > len(names)
 
 
 def may_be_total(row: Row) -> bool:

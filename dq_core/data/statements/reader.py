@@ -25,6 +25,7 @@ from dq_core.errors import DataError, InputError
 _LARGEST_STATEMENT = 500_000
 # So is a table with this many dates per asset, or with more columns of numbers and no known size.
 _DATES_OF_A_HISTORY, _MOST_UNKNOWN_NUMBERS = 3, 3
+_IN_A_CODE_PAGE = re.compile("The text was read as (?!utf)").match
 _CASH_LINE = re.compile(r"(?i)(?:ending |total )?cash(?: balance)?:?")
 
 
@@ -45,6 +46,9 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
         rows += _cash_elsewhere(others, decimal)
     currencies = money.appraise(rows, others, reading.notes, reading.warnings)
     add_up(reading, rows, currencies, "shares" if is_trades else options.unit)
+    is_guessed = not options.encoding and any(map(_IN_A_CODE_PAGE, reading.notes))
+    if is_guessed and (odd := list_names(name for name in reading.sizes if not name.isascii())):
+        reading.warnings.append(f"The encoding is a guess. If {odd} looks wrong, save as UTF-8.")
     reading.notes = list(dict.fromkeys(reading.notes))
     return reading
 
