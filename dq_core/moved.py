@@ -10,6 +10,7 @@ from types import ModuleType
 MOVED = {
     "dq_core.bounds.marginal": "dq_core.bounds.from_margins",
     "dq_core.bounds.views": "dq_core.bounds.comparisons",
+    "dq_core.data.matching": "dq_core.names",
     "dq_core.measures.batch": "dq_core.measures.many_samples",
     "dq_core.measures.standard": "dq_core.measures.standard_laws",
     "dq_core.models.simulation": "dq_core.models.monte_carlo",
