@@ -28,8 +28,8 @@ DATA_EXTREMES = {
     },
     "stocks=XOM,GE&unit=amounts&sizes=XOM:1e9,GE:-1e-9&since=2020-11-01": {},
     "unit=shares&sizes=XOM:1&since=2020-11-01": {
-        "overview=holdings": "Only one asset is held, so there is nothing to shift",
-        "overview=pairs": ONE_ASSET,
+        "overview=holdings": "One holding has nothing to offset",
+        "overview=pairs": "One holding has nothing to offset",
         "elliptical": ONE_ASSET,
         "tails": ONE_ASSET,
         "bounds": "Only one asset is held, so there is no dependence",
