@@ -224,4 +224,4 @@ def test_a_study_gives_the_commands_numbers_and_its_report_opens_offline(page, s
     page.context.set_offline(True)
     page.goto(report.as_uri())
     expect(page.get_by_text(f"DQ = {today}, and lower")).to_be_visible()
-    expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(7)
+    expect(page.locator(".js-plotly-plot .cartesianlayer")).to_have_count(14)
