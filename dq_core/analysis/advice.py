@@ -55,8 +55,13 @@ def advise(case: Case, strategy: str | None = None, progress: Progress = silent)
 
 
 def helpers(case: Case) -> pd.DataFrame:
-    """The few other assets of which a small position would lower DQ most, inverse funds aside."""
+    """The few other assets of which a small position would lower DQ most, and not raise volatility.
+
+    DQ alone would favour the wildest single stocks, and inverse funds.
+    """
     losses = with_candidates(case)[0]
+    pooled = losses[case.shares.index] @ case.shares
+    volatility = (POSITION * losses).add((1 - POSITION) * pooled, axis=0).std()
     ranking = rank_candidates(losses, case.weights, case.study.alpha, position=POSITION)
     pairs = inverse_pairs(losses)
     mirrors = Counter(chain(*pairs))
@@ -67,8 +72,8 @@ def helpers(case: Case) -> pd.DataFrame:
         for one, other in permutations(pair)
         if other in case.shares or mirrors[one] >= mirrors[other]
     }
-    is_helper = (ranking["change"] <= -_NOTICEABLE) & ~ranking.index.isin(unfit)
-    return ranking[is_helper].head(_MOST_HELPERS)
+    is_helper = (ranking["change"] <= -_NOTICEABLE) & (volatility[ranking.index] <= pooled.std())
+    return ranking[is_helper & ~ranking.index.isin(unfit)].head(_MOST_HELPERS)
 
 
 def with_position(case: Case, asset: str, position: float = POSITION) -> dict[str, float]:

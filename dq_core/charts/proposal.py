@@ -10,7 +10,7 @@ from dq_core.charts.base import Chart
 from dq_core.charts.portfolio import weights_chart
 
 
-def trades_chart(proposals: Mapping[str, Proposal], most: int = 10) -> Chart:
+def trades_chart(proposals: Mapping[str, Proposal], most: int = 10, height: int = 260) -> Chart:
     """Current weights beside those of `proposals`, by label, for the `most` traded assets."""
     trades = next(iter(proposals.values())).trades
     weights = pd.DataFrame({p.optimum.strategy: p.optimum.weights for p in proposals.values()})
@@ -18,7 +18,7 @@ def trades_chart(proposals: Mapping[str, Proposal], most: int = 10) -> Chart:
     largest = weights.sub(trades["current"], axis=0).abs().max(axis=1).nlargest(most).index
     chart = weights_chart(trades["current"][largest], weights.loc[largest], labels)
     if chart.figure.data[0].orientation != "h":
-        chart.figure.update_layout(height=260, margin={"t": 32, "b": 52})
+        chart.figure.update_layout(height=height, margin={"t": 32, "b": 52})
     data = pd.concat([trades["current"].rename("Current"), weights.rename(columns=labels)], axis=1)
     reading = "The gap between the bars is the trade."
     if len(trades) > most:

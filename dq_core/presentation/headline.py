@@ -8,13 +8,15 @@ from dq_core.analysis.change import NOTABLE
 from dq_core.analysis.funds import Inside
 from dq_core.analysis.headline import Headline as Headline
 from dq_core.analysis.headline import headline as headline
-from dq_core.analysis.standing import LOWEST_GRADE, Standing, grade
+from dq_core.analysis.standing import GRADES, LOWEST_GRADE, Standing, grade
 from dq_core.case import Case
 from dq_core.checks import row_name
 from dq_core.measures.registry import MEASURES
 from dq_core.presentation.changes import cause_sentence, verdict_sentence
 from dq_core.presentation.wording import counted, figure, short
 from dq_core.presentation.wording import percent as percent
+
+_ALL_SEEN = 0.995  # rounds to 100%
 
 
 def lead_sentence(stands: Standing, inside: Inside | None = None) -> str:
@@ -31,7 +33,8 @@ def lead_sentence(stands: Standing, inside: Inside | None = None) -> str:
     deeper = grade(inside.seen.through, stands.alpha)
     if deeper in (stands.grade, LOWEST_GRADE) or inside.seen.through > stands.quotient:
         return verdict
-    how = "at least " * (inside.seen.covered < 0.995) + deeper.lower()
+    may_be_better = inside.seen.covered < _ALL_SEEN and deeper != next(iter(GRADES))
+    how = "at least " * may_be_better + deeper.lower()
     return f"{verdict} Counting the companies inside, pooling works {how}."
 
 

@@ -85,7 +85,8 @@ def _advice(title: str, case: Case, advised: Callable[[], Advice]) -> Section:
         "It keeps the risk that you take now."
         * (advice.is_to_trade and not case.study.free_advice),
     ]
-    parts: list[Chart | Table] = [trades_chart(found), proposal.key_figures(case, found)]
+    trades = [trades_chart(found, height=200)] * advice.proposal.has_trades
+    parts: list[Chart | Table] = [*trades, proposal.key_figures(case, found)]
     return Section(title, [" ".join(filter(None, texts))], parts, [proposal.key_reading(case)])
 
 

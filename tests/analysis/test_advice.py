@@ -1,5 +1,6 @@
 """What is recommended, and what is said first."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -64,6 +65,16 @@ def test_an_inverse_of_what_is_not_held_is_not_suggested_either(funds):
     assert "Inverse" in dq.rank_candidates(everything, case.weights).query("change < -0.01").index
     few = dq.PriceData(funds.prices[["CSJ", "IEF", "SPY", "XLK", "Inverse"]])
     assert set(helpers(held(few, {"CSJ": 50, "IEF": 50})).index) == {"SPY", "XLK"}
+
+
+def test_a_wild_stock_is_no_help_however_much_it_lowers_dq(funds):
+    noise = pd.Series(
+        np.random.default_rng(0).normal(0, 0.06, len(funds.prices)), funds.prices.index
+    )
+    data = dq.PriceData(funds.prices[["SPY", "BND", "TLT"]].assign(Wild=(1 + noise).cumprod()))
+    case = held(data, {"SPY": 60, "BND": 40})
+    assert dq.rank_candidates(case.candidates()[0], case.weights).index[0] == "Wild"
+    assert list(helpers(case).index) == ["TLT"]
 
 
 def test_a_gain_within_chance_is_no_reason_to_trade(funds):

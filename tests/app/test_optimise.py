@@ -17,7 +17,7 @@ def test_the_five_stocks_are_not_to_be_traded():
     app = visit("optimise=proposal")
     assert texts(app.markdown)[0] == "#### Do not trade: these holdings leave little to gain."
     assert [each.value for each in app.metric if each.label == "Tested DQ"][::2] == ["0.31", "0.34"]
-    assert "Try RRC" in [each.label for each in app.button]
+    assert "Try MRK" in [each.label for each in app.button]
 
 
 def test_one_fund_is_pointed_to_others():
