@@ -22,8 +22,12 @@ _IS_DRAWN = """title => document.querySelector("h1")?.textContent === title
     && !document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))')
     && !document.querySelector('[data-testid="stDataFrame"]:not(:has(canvas))')
     && !document.querySelector('[data-testid="stSkeleton"], [data-stale="true"], .st-key-unseen')"""
+_HAS_ANSWER = """title => document.querySelector("h1")?.textContent === title
+    && document.querySelector('[data-stale="false"] h4')
+    && document.querySelector('[data-stale="false"] .js-plotly-plot .main-svg')
+    && !document.querySelector('[data-testid="stPlotlyChart"]:not(:has(.main-svg))')"""
 _TIMES = "{:.2f} s (processor: server {:.2f} s, page {:.2f} s)"
-STEPS = ("Upload and Data", "Overview")
+STEPS = ("Upload and Data", "Overview's verdict and its charts", "All of Overview")
 
 
 def first_visit(browser, folder, path):
@@ -37,20 +41,22 @@ def first_visit(browser, folder, path):
             used = {m["name"]: m["value"] for m in tools.send("Performance.getMetrics")["metrics"]}
             return np.array([time.perf_counter(), sum(server.cpu_times()[:2]), used["ThreadTime"]])
 
-        def step(title, act):
+        def step(title, act, stages):
             harness.settle(page)
-            started = clocks()
+            started, taken = clocks(), []
             act()
-            page.wait_for_function(_IS_DRAWN, arg=title, polling=50, timeout=120_000)
-            taken = clocks() - started
+            for stage in stages:
+                page.wait_for_function(stage, arg=title, polling=50, timeout=120_000)
+                taken.append(clocks() - started)
             expect(page.get_by_test_id("stAlertContentError")).to_have_count(0)
             return taken
 
         page.goto(f"{address}/data?source=files")
         zone = page.get_by_test_id("stFileUploader").filter(has_text="Price files")
+        link = page.get_by_role("link", name="Overview").last
         times = [
-            step("Data", lambda: zone.locator("input").set_input_files(path)),
-            step("Overview", page.get_by_role("link", name="Overview").last.click),
+            *step("Data", lambda: zone.locator("input").set_input_files(path), [_IS_DRAWN]),
+            *step("Overview", link.click, [_HAS_ANSWER, _IS_DRAWN]),
         ]
         page.context.close()
         return times
