@@ -72,8 +72,8 @@ def helpers(case: Case) -> pd.DataFrame:
         for one, other in permutations(pair)
         if other in case.shares or mirrors[one] >= mirrors[other]
     }
-    is_helper = (ranking["change"] <= -_NOTICEABLE) & (volatility[ranking.index] <= pooled.std())
-    return ranking[is_helper & ~ranking.index.isin(unfit)].head(_MOST_HELPERS)
+    fit = {name for name in ranking.index if volatility[name] <= pooled.std()} - unfit
+    return ranking[ranking.index.isin(fit) & (ranking["change"] <= -_NOTICEABLE)][:_MOST_HELPERS]
 
 
 def with_position(case: Case, asset: str, position: float = POSITION) -> dict[str, float]:
