@@ -65,6 +65,38 @@ def test_one_security_on_two_exchanges_is_one_holding():
     assert read(text).sizes == {"ALV": 9}
 
 
+@pytest.mark.parametrize(
+    ("ticker", "first", "second", "sizes"),
+    [
+        ("T", "5,USD", "9,CAD", {"T": 10, "T.TO": 3}),
+        ("SAN", "5,EUR", "9,CNY", {"SAN (EUR)": 10, "SAN (CNY)": 3}),
+        ("SAN", "$5,", "€9,", {"SAN": 10, "SAN (EUR)": 3}),
+        ("BP", "5,GBP", "500,GBX", {"BP": 13}),
+        ("SAN.PA", "5,EUR", "9,USD", {"SAN.PA": 13}),
+        ("FR0000120578", "5,EUR", "9,USD", {"FR0000120578": 13}),
+    ],
+)
+def test_a_bare_ticker_in_two_currencies_is_two_holdings(ticker, first, second, sizes):
+    trades = (
+        f"Date,Action,Symbol,Quantity,Price,Currency\n2024-01-15,Buy,{ticker},10,{first}\n"
+        f"2024-01-16,Buy,{ticker},4,{second}\n2024-01-17,Sell,{ticker},1,{second}\n"
+    )
+    positions = f"Symbol,Quantity,Price,Currency\n{ticker},10,{first}\n{ticker},3,{second}\n"
+    assert read(trades).sizes == read(positions, unit="shares").sizes == sizes
+
+
+def test_a_dividend_in_another_currency_makes_no_second_holding():
+    text = "Date,Action,Symbol,Quantity,Currency\n2024-01-15,Buy,SAN,10,EUR\n"
+    assert read(text + "2024-02-15,Dividend,SAN,10,USD\n").sizes == {"SAN": 10}
+
+
+def test_a_change_of_ticker_is_named_among_the_causes_of_a_refusal():
+    text = "Date,Action,Symbol,Quantity\n2021-01-15,Buy,FB,10\n2024-02-15,Sell,META,4\n"
+    with pytest.raises(dq.DataError, match=r"sells more META than it buys.*an earlier ticker"):
+        read(text)
+    assert read(text.replace("FB", "META")).sizes == {"META": 6}
+
+
 def test_yahoo_is_asked_for_the_listing():
     holdings = read(ABROAD + "BRKB,NYSE,100\n")
     assert holdings.symbols() == ["ALV.DE", "KO", "BRK-B"]

@@ -39,9 +39,11 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
     if given := {option: as_text(answer) for option, answer in answers.items() if answer}:
         reading.answers = given | {"headings": join_entries(used[0].header.cells)}
         reading.notes += [f"The {key} were read as answered: {given[key][:500]}." for key in given]
-    reading.listings = name_securities(rows, reading.notes, reading.warnings)
     if is_trades := used[0].is_trades:
-        rows = trades.net(rows, answers["actions"], reading.notes, reading.warnings)
+        trades.sign_quantities(rows, answers["actions"])
+    reading.listings = name_securities(rows, reading.notes, reading.warnings)
+    if is_trades:
+        rows = trades.net(rows, reading.notes, reading.warnings)
     elif "value" in used[0].roles and not any(row.kind == Kind.CASH for row in rows):
         rows += _cash_elsewhere(others, decimal)
     currencies = money.appraise(rows, others, reading.notes, reading.warnings)

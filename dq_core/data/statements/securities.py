@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from dq_core.checks import list_names
 from dq_core.data.currencies import major_unit
 from dq_core.data.exchanges import find_listing, has_suffix
-from dq_core.data.statements.headings import is_currency
+from dq_core.data.statements.headings import currency_in, is_currency
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.data.yahoo.tickers import is_isin
 from dq_core.names import loose_name
@@ -29,7 +29,7 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
     for row in (row for row in rows if n_tickers[row.name] > 1 and not row.table.is_trades):
         row.name = ""  # it names an owner or a fund, and not the company
     # One currency throughout may be the account's, and then says nothing of the listings.
-    is_varied = len({row.currency for each in by_ticker.values() for row in each} - {""}) > 1
+    is_varied = len({_traded_in(row) for each in by_ticker.values() for row in each} - {""}) > 1
     listings, shared, doubtful = dict[str, str](), [], []
     for same_ticker in by_ticker.values():
         found = {row: _listing(row, is_varied) for row in same_ticker}
@@ -39,7 +39,7 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
             first = group[0]
             name = next((row.asset for row in group if row.asset.isupper()), first.asset)
             if len(groups) > 1 and (symbol == "" or symbols.count(symbol) > 1):
-                name = _isin(first) or f"{name} ({first.name[:30] or first.currency})"
+                name = _isin(first) or f"{name} ({_distinction(first, groups)})"
             elif len(groups) > 1 or (first.table.layout and first.table.layout.names_listings):
                 name = symbol if symbol and (has_suffix(symbol) or len(groups) > 1) else name
             listings |= {} if symbol is None or is_isin(name) else {name: symbol}
@@ -51,8 +51,8 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
         notes.append(f"Securities with one ticker were kept apart: {list_names(shared, 12)}.")
     if doubtful:
         warnings.append(
-            f"The rows of {list_names(doubtful)} differ in name or currency, and were added up. If "
-            "they are two companies, give each its own ticker."
+            f"The rows of {list_names(doubtful)} differ in name, and were added up. If they are "
+            "two companies, give each its own ticker."
         )
     if pairs := [f"{each} for {name}" for name, each in listings.items() if each not in ("", name)]:
         notes.append(f"These listings were taken: {list_names(pairs, 12)}.")
@@ -60,13 +60,20 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
 
 
 def _keep_apart(listings: dict[Row, str | None]) -> list[list[Row]]:
-    """The rows of one ticker by security: by their ISINs, or else by listing and by company."""
+    """The rows of one ticker by security: by their ISINs, or else by market and by company."""
     rows, marks = list(listings), list(map(_isin, listings))
-    if not any(marks) and not rows[0].table.is_trades:  # trades name the venue of the day
+    if is_isin(rows[0].asset) or (rows[0].table.is_trades and has_suffix(rows[0].asset)):
+        return [rows]
+    if not any(marks) and rows[0].table.is_trades:  # their exchange is the venue of the day
+        # A dividend may be paid in any currency.
+        rows = [row for row in rows if "quantity" in row.numbers] or rows
+        marks = [major_unit(row.text("quoted in") or _traded_in(row))[0] for row in rows]
+    elif not any(marks):
         companies = _companies(rows)
         # A description may speak of the lot, but a fund lists each company once.
         is_named = "descr" not in rows[0].heading("name").lower() or "weight" in rows[0].numbers
-        marks = [f"{listings[row]} {companies[row] if is_named else ''}" for row in rows]
+        markets = {row: _traded_in(row) if each == "" else each for row, each in listings.items()}
+        marks = [f"{markets[row]} {companies[row] if is_named else ''}" for row in rows]
     groups, fullest = defaultdict[str, list[Row]](list), max(marks)
     for row, mark in zip(rows, marks, strict=True):
         groups[mark or fullest].append(row)
@@ -75,10 +82,19 @@ def _keep_apart(listings: dict[Row, str | None]) -> list[list[Row]]:
 
 def _may_be_two(rows: list[Row]) -> bool:
     """With no ISIN, nothing shows whether such `rows` of one ticker are one security."""
-    marks = (
-        {row.currency for row in rows} if rows[0].table.is_trades else {*_companies(rows).values()}
-    )
-    return len(marks - {""}) > 1 and not any(map(_isin, rows))
+    is_open = not rows[0].table.is_trades and not any(map(_isin, rows))
+    return is_open and len({*_companies(rows).values()} - {""}) > 1
+
+
+def _traded_in(row: Row) -> str:
+    """The currency of the row's price, from a column or from the price's own sign."""
+    return row.currency or currency_in(row.text("price"))
+
+
+def _distinction(row: Row, groups: list[list[Row]]) -> str:
+    """What tells `row` from the other `groups` with its ticker. A trade's name may be a remark."""
+    is_own = not row.table.is_trades and sum(each[0].name == row.name for each in groups) == 1
+    return (row.name[:30] if is_own else "") or _traded_in(row) or row.name[:30]
 
 
 def _companies(rows: list[Row]) -> dict[Row, str]:
@@ -101,7 +117,8 @@ def _listing(row: Row, is_varied: bool) -> str | None:
     if "ticker" not in row.table.roles and row.asset != row.asset.upper():  # a company's name
         return _isin(row) or None
     in_pence = any(column.currency == "GBX" for column in row.table.having("price"))
-    unit = row.text("quoted in") or ("GBX" if in_pence else row.currency)
+    unit = _traded_in(row) if is_varied else row.currency
+    unit = row.text("quoted in") or ("GBX" if in_pence else unit)
     currency = major_unit(unit)[0] if is_currency(unit) else ""
     # In a known layout, a country is that of the listing. Elsewhere it may be the company's.
     is_listings = is_varied or bool(row.text("quoted in") or row.table.layout) or currency != unit

@@ -36,6 +36,7 @@ _FILLERS = (
 )
 _PATTERNS = {effect: re.compile(rf"\b(?:{words})\b") for effect, words in _WORDS.items()}
 _REINVESTS = re.compile(_REINVESTED).search
+_OPENS_SHORT = re.compile(r"\b(?:short|to open|sto)\b").search
 _KNOWN = re.compile(rf"\b(?:{'|'.join(_WORDS.values())}|{_FILLERS})\b")
 # The states of an order that did not take place, and of one that did.
 _VOID = re.compile(
@@ -50,47 +51,48 @@ _DONE = re.compile(
 _INCOME_PART = 0.2
 
 
-def net(
-    rows: list[Row], answered: dict[str, str], notes: list[str], warnings: list[str]
-) -> list[Row]:
-    """A row per position that `rows` leave, given the `answered` actions.
+def sign_quantities(rows: list[Row], answered: dict[str, str]) -> None:
+    """Make each quantity among `rows` the shares that it adds, given the `answered` actions.
 
-    What was done goes to `notes` and `warnings`.
+    A row that moves no shares is left without one.
     """
     rows = [row for row in rows if row.is_held]
     if not any("quantity" in row.table.roles for row in rows):
         raise refusal("with no numbers of shares")
-    held: dict[tuple[str, str], Row] = {}
-    n_trades, shorted = 0, set()
-    has_sides = any(_fold(row.text("action")) == "long" for row in rows)
     for row, effect in zip(rows, _effects(rows, answered), strict=True):
-        count = row.numbers.get("quantity", 0.0)
-        if effect == "ignore" or not count:
-            continue
-        n_trades += 1
-        if has_sides or re.search(r"\b(?:short|to open|sto)\b", _fold(_action(row))):
-            shorted.add(row.label)
-        position = held.setdefault((row.label, row.kind), replace(row, numbers={"quantity": 0.0}))
-        change = {"buy": abs(count), "sell": -abs(count), "signed": count}[effect]
-        position.numbers["quantity"] = round(position.numbers["quantity"] + change, 8)
+        if (count := row.numbers.pop("quantity", 0)) and effect != "ignore":
+            signed = {"buy": abs(count), "sell": -abs(count), "signed": count}
+            row.numbers["quantity"] = signed[effect]
+
+
+def net(rows: list[Row], notes: list[str], warnings: list[str]) -> list[Row]:
+    """A row per position that the signed `rows` leave. `notes` and `warnings` are told of it."""
+    moves = [row for row in rows if row.is_held and "quantity" in row.numbers]
+    held: dict[tuple[str, str], Row] = {}
+    for row in moves:
+        position = held.setdefault((row.label, row.kind), replace(row, numbers={}))
+        position.numbers["quantity"] = round(position.first("quantity") + row.first("quantity"), 8)
         if "price" in row.numbers and re.search(r"(?i)current|last", row.heading("price")):
             position.numbers["price"] = row.numbers["price"]
+    has_sides = any(_fold(row.text("action")) == "long" for row in rows)
+    shorted = {row.label for row in moves if has_sides or _OPENS_SHORT(_fold(_action(row)))}
     counts = {
         row.label: row.numbers["quantity"] for row in held.values() if row.kind == Kind.POSITION
     }
     if oversold := [name for name, count in counts.items() if count < 0 and name not in shorted]:
         raise refusal(
-            f"which sells more {list_names(oversold)} than it buys, so it does not reach back to "
-            "the first purchase"
+            f"which sells more {list_names(oversold)} than it buys. It may not reach back to the "
+            "first purchase, or the shares were split, or bought under an earlier ticker or in "
+            "another currency"
         )
     if not any(counts.values()):
         raise refusal("which leaves nothing held")
     warnings.append(
-        f"This is a list of transactions, and its {n_trades:,} purchases and sales were netted. "
+        f"This is a list of transactions, and its {len(moves):,} purchases and sales were netted. "
         "That gives the positions only if it reaches back to the first purchase, with no split "
         "since."
     )
-    if n_others := len(rows) - n_trades:
+    if n_others := sum(row.is_held for row in rows) - len(moves):
         notes.append(f"Rows that move no shares, such as dividends, were left out: {n_others:,}.")
     if closed := [name for name, count in counts.items() if not count]:
         notes.append(f"Sold in full: {list_names(closed, 12)}.")
