@@ -82,6 +82,41 @@ def test_columns_are_asked_first_and_then_actions():
     assert read(SWEDISH, columns={"händelse": "ignore"}).sizes == {"AAA": 80, "BBB": 30}
 
 
+def test_the_offered_answer_keeps_the_earlier_ones():
+    text = BOUGHT + "".join(f"2024-01-15,Memo {letter},AAA,1\n" for letter in "cdefghijklmnopq")
+    first = question(text)
+    second = question(text, actions=first.choices[0])
+    assert len(first.guess) == 12 and len(second.guess) == 3
+    assert read(text, actions=second.choices[0]).sizes == {"AAA": 55, "BBB": 15}
+
+
+def test_a_column_of_a_shorter_table_can_be_answered_by_number():
+    fees = "Day,Fee,Paid,Due\n" + "2024-01-13,1,2,3\n" * 3
+    text = f"{fees}\nTicker,Name\nAAA,Alpha,60\nBBB,Beta,15\n"
+    assert question(text).choices == ("table 2: 3=quantity",)
+    assert read(text, columns="table 2: 3=quantity").sizes == SHARES[1]
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "role"),
+    [
+        ("Ticker,Amount,Price\nAAA,60,10\nBBB,15,20\n", "Amount", "amount"),
+        ("Symbol,Value,Currency\nAAA,600,EUR\nBBB,300,USD\n", "Currency", "currency"),
+        (
+            "Date,Ticker,Shares\n2024-01-31,AAA,5\n2024-01-31,BBB,1\n2024-02-29,AAA,6\n"
+            "2024-02-29,BBB,1\n",
+            "Date",
+            "date",
+        ),
+    ],
+)
+def test_a_question_that_comes_back_says_why(text, column, role):
+    again = question(text, columns={column: role})
+    assert f"given to “{column}” leaves this open" in again.question
+    assert "leaves this open" not in question(text).question
+    assert read(text, columns=again.choices[0]).sizes.keys() == {"AAA", "BBB"}
+
+
 def test_an_answer_overrides_a_heading():
     text = "Ticker,Value,Target\nAAA,600,1\nBBB,300,3\n"
     assert read(text, columns="Target=value").sizes == {"AAA": 1, "BBB": 3}

@@ -50,6 +50,7 @@ def name_columns(table: Table, answered: dict[int, str]) -> None:
             column.role, column.heading = "currency", ""
     for column in table.columns:
         column.role = _by_content(column, table)
+        column.is_answered = column.position in answered
     given = answered | {c: role for c, role in declared.items() if role not in answered.values()}
     table.assign({table.columns[c]: role for c, role in (given | answered).items()})
     if (values := table.having("value")) and not values[0].is_given:

@@ -53,7 +53,8 @@ class Options:
 class HoldingsQuestion(AmbiguityError):
     """`option` is "columns" or "actions", and `guess` our best answer to it for this `table`.
 
-    `lines` are those of the table that raise the question.
+    `lines` are those of the table that raise the question. `choices` has the whole answer: what
+    was answered before, and the guess.
     """
 
     def __init__(
@@ -71,14 +72,17 @@ def ask_columns(doubt: Doubt, table: Table) -> HoldingsQuestion:
     """The question for a `doubt` on the columns of `table`."""
     names = column_names(table)
     guess = {names[column]: role for column, role in list(doubt.guess.items())[:MOST_ASKED]}
-    return HoldingsQuestion(doubt.question, "columns", guess, table, table.lines)
+    question = doubt.question
+    if tried := list_names(quoted(names[column]) for column in doubt.guess if column.is_answered):
+        question += f" The role that was given to {tried} leaves this open, so choose another."
+    return HoldingsQuestion(question, "columns", guess, table, table.lines)
 
 
 def column_names(table: Table) -> dict[Column, str]:
     """What answers call the columns of `table`: by heading, or by number if that is unclear."""
     counts = Counter(column.heading.casefold() for column in table.columns)
     clear = {text for text, n in counts.items() if n == 1 and 0 < len(text) <= 40}
-    names = {column: f"{n}" for n, column in enumerate(table.columns, 1)}
+    names = {column: f"{table.prefix}{n}" for n, column in enumerate(table.columns, 1)}
     return names | {
         c: c.heading for c in names if c.heading.casefold() in clear - {*names.values()}
     }

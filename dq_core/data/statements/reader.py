@@ -13,7 +13,13 @@ from dq_core.data.statements import money, selection, trades
 from dq_core.data.statements.columns import name_columns, settle
 from dq_core.data.statements.headings import SIZES, currency_in, is_currency
 from dq_core.data.statements.kinds import classify
-from dq_core.data.statements.questions import Options, as_text, ask_columns, column_names
+from dq_core.data.statements.questions import (
+    HoldingsQuestion,
+    Options,
+    as_text,
+    ask_columns,
+    column_names,
+)
 from dq_core.data.statements.repeats import count_once
 from dq_core.data.statements.result import Reading, add_up
 from dq_core.data.statements.rows import Kind, Row, read_rows, stated_sum
@@ -33,6 +39,20 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
     """The positions in `file`, read with the user's `options`."""
     reading = Reading()
     tables, decimal = _laid_out(file, options, reading.notes)
+    try:
+        _fill(reading, tables, decimal, options)
+    except HoldingsQuestion as question:
+        # An option holds one answer, so the guess alone would bring an earlier question back.
+        question.choices = (as_text(options.answer(question.option, tables) | question.guess),)
+        raise
+    is_guessed = not options.encoding and any(map(_IN_A_CODE_PAGE, reading.notes))
+    if is_guessed and (odd := list_names(name for name in reading.sizes if not name.isascii())):
+        reading.warnings.append(f"The encoding is a guess. If {odd} looks wrong, save as UTF-8.")
+    reading.notes = list(dict.fromkeys(reading.notes))
+    return reading
+
+
+def _fill(reading: Reading, tables: list[Table], decimal: str, options: Options) -> None:
     used, rows = _rows_that_count(tables, decimal, options.table, reading)
     others = [table for table in tables if table not in used]
     answers = {option: options.answer(option, tables) for option in ("columns", "actions")}
@@ -48,16 +68,10 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
         rows += _cash_elsewhere(others, decimal)
     currencies = money.appraise(rows, others, reading.notes, reading.warnings)
     add_up(reading, rows, currencies, "shares" if is_trades else options.unit)
-    is_guessed = not options.encoding and any(map(_IN_A_CODE_PAGE, reading.notes))
-    if is_guessed and (odd := list_names(name for name in reading.sizes if not name.isascii())):
-        reading.warnings.append(f"The encoding is a guess. If {odd} looks wrong, save as UTF-8.")
-    reading.notes = list(dict.fromkeys(reading.notes))
-    return reading
 
 
 def is_statement(file: NamedBytes) -> bool:
     """Whether `file` lists holdings or trades, and no history of prices."""
-
     try:
         is_small = len(file.content) < _LARGEST_STATEMENT
         return is_small and any(map(_lists_holdings, _laid_out(file, Options("point"), [])[0]))
@@ -105,13 +119,14 @@ def _laid_out(file: NamedBytes, options: Options, notes: list[str]) -> tuple[lis
 
 
 def _answers_by_table(tables: list[Table], columns: dict[str, str]) -> list[dict[int, str]]:
-    """A heading's role holds wherever it stands, and a number's in tables like the longest."""
+    """A heading's role holds wherever it stands, and a bare number's in tables like the longest."""
     longest = max(tables, key=lambda table: len(table.lines), default=None)
     answers, unused = [], dict.fromkeys(columns)
-    for table in tables:
+    for n, table in enumerate(tables, 1):
+        if longest and table.header.cells != longest.header.cells:
+            table.prefix = f"table {n}: "
         names = {name.casefold(): c for c, name in enumerate(table.header.cells)}
-        if longest and table.header.cells == longest.header.cells:
-            names |= {f"{c + 1}": c for c in range(len(table.header.cells))}
+        names |= {f"{table.prefix}{c + 1}": c for c in range(len(table.header.cells))}
         fitting = [name for name in columns if name.casefold() in names]
         answers.append({names[name.casefold()]: columns[name] for name in fitting})
         unused = {name: None for name in unused if name not in fitting}

@@ -42,6 +42,7 @@ class Column:
     currency: str  # as the heading states it
     cells: list[str] = field(default_factory=list)  # those that are filled, in lines with a number
     shape: str = ""  # that of most of them
+    is_answered: bool = False  # the user gave it its role
 
     @property
     def is_given(self) -> bool:
@@ -75,6 +76,7 @@ class Table:
         self.sheet, self.title, self.header, self.is_tag = sheet, title, header, is_tag
         self.lines: list[Line] = []
         self.columns = [Column(c, text, *read_heading(text)) for c, text in enumerate(header.cells)]
+        self.prefix = ""  # what an answer puts before a column's number
         self.layout: Layout | None = None
         self.doubt: Doubt | None = None
         self.is_trades, self.notes, self.warnings = False, list[str](), list[str]()
