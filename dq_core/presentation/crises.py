@@ -63,6 +63,8 @@ def crises_reading(case: Case) -> str:
         "A holding cushioned if it lost less than half as much as "
         f"{'the average holding' if case.data.in_money else 'the portfolio'}."
     )
+    if case.data.lacks_dividends:
+        text += " Dividends are left out."
     missed, late = cut_off(case)
     if missed:
         text += f" Left out for lack of data on {list_names(late)}: {list_names(missed)}."
