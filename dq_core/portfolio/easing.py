@@ -27,14 +27,14 @@ _ROOM = 1e-6
 
 def choose_within_reach(rule: Strategy, problem: Problem, model: str) -> Solution:
     """`choose_weights`, as near to the limits as the turnover and the risk to keep allow."""
-    if rule.benchmark or _is_possible(problem):
+    if problem.is_feasible:
         return choose_weights(rule, problem, model)
     unhurried = problem.limited(max_turnover=None)
-    if _is_possible(unhurried):
+    if unhurried.is_feasible:
         note = _OUT_OF_TURNOVER
     else:
         # A conflict that is not the kept risk's doing is raised here, since no trading mends it.
-        is_risk_at_fault = not _is_possible(_plain(unhurried))
+        is_risk_at_fault = not _plain(unhurried).is_feasible
         _ = (unhurried.limited(keep_risk=False) if is_risk_at_fault else unhurried).region
         note = _RISK_OUT_OF_REACH
     solution = _towards(replace(problem, gives_way=True), lambda p: choose_weights(rule, p, model))
@@ -61,14 +61,6 @@ def _nearest(problem: Problem) -> Solution:
     if (weights := linear.nearest(problem, to=problem.usual_weights)) is None:
         raise InputError("No weights meet the limits. Loosen them.")
     return Solution(weights)
-
-
-def _is_possible(problem: Problem) -> bool:
-    try:
-        _ = problem.region
-    except InputError:
-        return False
-    return True
 
 
 def _towards(problem: Problem, choose: Callable[[Problem], Solution]) -> Solution:

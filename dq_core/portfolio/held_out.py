@@ -9,7 +9,7 @@ import pandas as pd
 from scipy import special
 
 from dq_core.checks import Floats, Losses, Weights, check_count, weight_vector
-from dq_core.errors import DQError, InputError
+from dq_core.errors import DQError
 from dq_core.measures.risk import expectile
 from dq_core.portfolio import riskless
 from dq_core.portfolio.constraints import Constraints
@@ -89,10 +89,10 @@ def held_out(
     >>> found.is_gain
     False
     """
-    whole = make_problem(model_losses(losses, model), alpha, constraints, current, tuning, periods)
+    rule, table = get_strategy(strategy), model_losses(losses, model)
+    whole = make_problem(table, alpha, rule.obeyed(constraints), current, tuning, periods)
     weights = None if proposed is None else weight_vector(proposed, whole.assets)
-    trial = _Trial(get_strategy(strategy), whole, model)
-    return trial.run(whole.constraints.max_turnover, progress, weights)[1]
+    return _Trial(rule, whole, model).run(whole.constraints.max_turnover, progress, weights)[1]
 
 
 def trading_curve(
@@ -113,14 +113,14 @@ def trading_curve(
     proposal. Those between are the strategy's best under a limit on turnover, where the other
     limits can be met with so little.
     """
-    whole = make_problem(model_losses(losses, model), alpha, constraints, current, tuning, periods)
-    rule = get_strategy(strategy)
+    rule, table = get_strategy(strategy), model_losses(losses, model)
+    whole = make_problem(table, alpha, rule.obeyed(constraints), current, tuning, periods)
     trial, n_steps = _Trial(rule, whole, model), len(_MOVED) + 1
     last = trial.run(whole.constraints.max_turnover, within(progress, 0, n_steps))
     now = last[1].current
     points = [(0.0, HeldOut(now, now, now))]
     for step, share in enumerate(() if rule.benchmark else _MOVED, 1):
-        if share < last[0] - 0.01 and trial.allows(2 * share):
+        if share < last[0] - 0.01 and trial.whole.limited(max_turnover=2 * share).is_feasible:
             points.append(trial.run(2 * share, within(progress, step, n_steps)))
     rows = [(moved, each.in_sample, each.held_out) for moved, each in [*points, last]]
     return pd.DataFrame(rows, columns=["moved", "in_sample", "held_out"]).set_index("moved")
@@ -132,7 +132,7 @@ class _Trial:
     def __init__(self, rule: Strategy, whole: Problem, model: str) -> None:
         n_rows = check_count(len(whole.losses), "The number of rows to hold out from", 2 * N_BLOCKS)
         self._rule, self._model = rule, model
-        self._whole = whole = riskless.judged(rule.posed(whole))
+        self.whole = whole = riskless.judged(whole)
         self._problems = [whole] + [
             replace(whole, losses=whole.losses[seen], gives_way=True)
             for seen in folds(n_rows, N_BLOCKS)
@@ -141,18 +141,11 @@ class _Trial:
         held = whole.losses * whole.holdings
         self._current_excess = np.asarray((held - expectile(held, whole.alpha)).sum(axis=1))
 
-    def allows(self, turnover: float) -> bool:
-        try:
-            _ = self._whole.limited(max_turnover=turnover).region
-        except InputError:
-            return False
-        return True
-
     def run(
         self, turnover: float | None, progress: Progress, proposed: Floats | None = None
     ) -> tuple[float, HeldOut]:
         """The share moved, and what that does to DQ."""
-        whole = self._whole
+        whole = self.whole
         proposed = self._weights(0, turnover, progress) if proposed is None else proposed
         moved = float(np.abs(proposed - whole.holdings).sum() / 2)
         now = float(excess_quotient(self._current_excess, whole.alpha))

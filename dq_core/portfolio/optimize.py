@@ -114,7 +114,7 @@ def optimize(
     rule = get_strategy(strategy)
     is_elliptical = check_model(model, df).is_elliptical
     table = model_losses(losses, model)
-    problem = rule.posed(make_problem(table, alpha, constraints, current, tuning, periods))
+    problem = make_problem(table, alpha, rule.obeyed(constraints), current, tuning, periods)
     if anchor is not None:
         problem = replace(problem, anchor=gross_shares(weight_vector(anchor, table.columns)))
     solution = choose_weights(rule, replace(problem, progress=progress), model)
@@ -125,7 +125,7 @@ def optimize(
         risky, kept = (problem, slice(None)) if rule.benchmark else without_riskless(problem)[:2]
         value = rule.score(risky, weights[kept])
     notes = [*solution.notes, *sample_notes(strategy, alpha, len(table), model)]
-    notes += [] if rule.benchmark else problem.constraints.notes(table.columns)
+    notes += problem.constraints.notes(table.columns)
     if strategy == "dq_expectile" and value < 1e-9 and not is_elliptical:
         notes.append(FITTED_ZERO)
     return Optimum(
@@ -178,7 +178,7 @@ def choose_weights(rule: Strategy, problem: Problem, model: str) -> Solution:
     """A strategy's weights for all of a problem's assets."""
     if rule.benchmark:
         return rule.solve(problem)
-    risky, kept, weights, notes = riskless.split(rule.posed(problem))
+    risky, kept, weights, notes = riskless.split(problem)
     solve = least_dr_sd if rule.elliptical and get_model(model).is_elliptical else rule.solve
     solution = solve(risky) if risky.n_assets > 1 else Solution(np.ones(1))
     weights[kept] = (1 - weights.sum()) * solution.weights

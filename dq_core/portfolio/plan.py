@@ -78,5 +78,5 @@ class Plan:
 
     def for_strategy(self, name: str) -> Self:
         """Without the holdings, unless the strategy reads them. Results are stored under this."""
-        reads_them = name == "holdings" or get_strategy(name).keeps_risk_under(self.constraints)
+        reads_them = name == "holdings" or get_strategy(name).obeyed(self.constraints).keep_risk
         return self if reads_them else replace(self, holdings=None)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from dq_core.checks import Floats
 from dq_core.declared import check_settings, setting
+from dq_core.errors import InputError
 from dq_core.measures.registry import MEASURES
 from dq_core.measures.samples import SortedSamples
 from dq_core.portfolio.bands import BANDS
@@ -143,6 +144,15 @@ class Problem:
             if band := limit(self):
                 region = band.narrow(region, self.gives_way)
         return region
+
+    @property
+    def is_feasible(self) -> bool:
+        """Whether all the limits can hold at once."""
+        try:
+            _ = self.region
+        except InputError:
+            return False
+        return True
 
     @cached_property
     def scale(self) -> float:

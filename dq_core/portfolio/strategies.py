@@ -37,14 +37,10 @@ class Strategy:
     keeps_risk: bool = False
     about: str = ""
 
-    def keeps_risk_under(self, constraints: Constraints) -> bool:
-        """Whether the weights depend on the risk of the user's holdings."""
-        return self.keeps_risk or (constraints.keep_risk and not self.benchmark)
-
-    def posed(self, problem: Problem) -> Problem:
-        """The problem with the strategy's own limits added."""
-        is_missing = self.keeps_risk and not problem.constraints.keep_risk
-        return problem.limited(keep_risk=True) if is_missing else problem
+    def obeyed(self, constraints: Constraints | None) -> Constraints:
+        """The limits that the strategy works under, given the user's."""
+        given = Constraints() if constraints is None or self.benchmark else constraints
+        return replace(given, keep_risk=True) if self.keeps_risk else given
 
 
 def _dq(measure: str) -> Callable[[Problem, Floats], float]:

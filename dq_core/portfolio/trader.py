@@ -30,28 +30,22 @@ class Trader:
     def __init__(self, strategy: str, market: Market, plan: Plan) -> None:
         self._name, self._rule = strategy, get_strategy(strategy)
         self._market, self._plan = market, plan
-        self._wanted: Floats | None = None
-        self._bounded: dict[int, str] = {}
+        self._limits = self._rule.obeyed(plan.constraints)
+        self._limits.region(market.assets)  # a conflict is named before the first trade
+        self._bounded = by_position({name: name for name in self._limits.bounds}, market.assets)[0]
+        self._own = gross_shares(weight_vector(plan.for_strategy(strategy).holdings, market.assets))
         self._was_risky: Mapping[Any, bool] = {}
-        self._anchor: Floats | None = None
-        if self._rule.keeps_risk_under(plan.constraints):
-            self._anchor = np.abs(gross_shares(weight_vector(plan.holdings, market.assets)))
         if strategy == "holdings":
-            self._wanted = gross_shares(weight_vector(plan.holdings, market.assets))
-            check_long(self._wanted, market.assets)
-        if not self._rule.benchmark:
-            plan.constraints.region(market.assets)
-            bounds = plan.constraints.bounds
-            self._bounded = by_position({name: name for name in bounds}, market.assets)[0]
+            check_long(self._own, market.assets)
 
     def opening_notes(self, day: str) -> list[str]:
         """What holds for the whole run, which starts on `day`."""
         plan, market = self._plan, self._market
-        notes = [] if self._rule.benchmark else plan.constraints.notes(market.assets)
-        if self._wanted is not None:
+        notes = self._limits.notes(market.assets)
+        if self._name == "holdings":
             if plan.holdings is None:
                 notes.append("No holdings were given, so they are taken to be equal.")
-            if (absent := self._wanted * ~market.tradable(market.rebalances[0])).any():
+            if (absent := self._own * ~market.tradable(market.rebalances[0])).any():
                 notes.append(
                     f"There is no price for {list_names(market.assets[absent > 0])} at the start. "
                     f"Until there is, that {absent.sum():.0%} is spread over the other holdings."
@@ -71,12 +65,12 @@ class Trader:
         if not self._rule.rebalanced or np.array_equal(kept, frozen):
             return Solution(kept)
         try:
-            if self._wanted is not None:
-                return Solution(frozen + (1 - frozen.sum()) * self._own_weights(row, self._wanted))
+            if self._name == "holdings":
+                return Solution(frozen + (1 - frozen.sum()) * self._own_weights(row))
             problem = self._problem(row, assets, losses, kept, frozen, progress)
         except DQError as error:
             return _failure(kept, error, is_first)
-        if (limit := problem.constraints.max_turnover) is not None:
+        if (limit := self._limits.max_turnover) is not None:
             # The first purchase is no turnover. Sales that the window forces are.
             forced = np.abs(kept - held).sum() + kept.sum() - frozen.sum() - kept[assets].sum()
             problem = problem.limited(max_turnover=None if is_first else max(limit - forced, 0))
@@ -94,8 +88,8 @@ class Trader:
             )
         return solution._replace(weights=weights, notes=(*notes, *self._unmet_bounds(weights)))
 
-    def _own_weights(self, row: int, wanted: Floats) -> Floats:
-        available = wanted * self._market.tradable(row)
+    def _own_weights(self, row: int) -> Floats:
+        available = self._own * self._market.tradable(row)
         if not available.any():
             raise InputError("None of the holdings can be traded.")
         return np.asarray(available / available.sum())
@@ -121,20 +115,20 @@ class Trader:
             assets=market.assets if len(assets) == len(kept) else market.assets[assets],
             alpha=plan.alpha,
             holdings=kept[assets] / (1 - frozen.sum()),
-            constraints=plan.constraints,
+            constraints=self._limits,
             tuning=plan.tuning,
             periods=market.window_periods(row, assets),
             aside={market.assets[asset]: float(frozen[asset]) for asset in fixed},
             progress=progress,
             was_risky=self._was_risky,
         )
+        if self._limits.keep_risk:
+            if not self._own[assets].any():
+                raise InputError("None of the holdings has a full window, to measure their risk.")
+            problem = replace(problem, anchor=gross_shares(self._own[assets]))
         if self._rule.benchmark:
             return problem
-        if self._anchor is not None:
-            if not self._anchor[assets].any():
-                raise InputError("None of the holdings has a full window, to measure their risk.")
-            problem = replace(problem, anchor=gross_shares(self._anchor[assets]))
-        problem = riskless.judged(self._rule.posed(problem))
+        problem = riskless.judged(problem)
         self._was_risky = problem.was_risky
         return problem
 
@@ -147,7 +141,7 @@ class Trader:
         return np.asarray(frozen + (1 - frozen.sum()) * buyers / buyers.sum())
 
     def _unmet_bounds(self, weights: Floats) -> list[str]:
-        bounds = self._plan.constraints.bounds
+        bounds = self._limits.bounds
         unmet = [
             name
             for asset, name in self._bounded.items()
