@@ -35,9 +35,8 @@ def setup(case: Case) -> Setup:
     )
     notes = match_notes(found)
     for name in found.values():
-        assets = buyable(prices.columns, name, held)
-        if len(assets) < prices.shape[1]:
-            prices, held = prices[assets], held and {each: held[each] for each in assets}
+        prices, held = buyable(prices, name, held)
+        if name in case.prices and name not in prices:
             notes.append(f"{name} is the benchmark, so no strategy can buy it.")
     return Setup(prices, replace(plan, holdings=held), notes)
 

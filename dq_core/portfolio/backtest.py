@@ -120,9 +120,7 @@ def backtest(
         is_bare = isinstance(holdings, Sized) and not isinstance(holdings, Mapping | pd.Series)
         if is_bare and np.asarray(holdings).size == len(assets) - 1:
             assets = assets[assets != column]  # bare weights may leave the benchmark out
-        held = _by_name(holdings, assets)
-        table = table[buyable(assets, column, held)]
-        holdings = held and {name: held[name] for name in table.columns}
+        table, holdings = buyable(table[assets], column, _by_name(holdings, assets))
     plan = Plan(
         alpha=alpha,
         window=window,

@@ -30,10 +30,14 @@ def benchmark_column(assets: pd.Index, name: str) -> Hashable:
     return column
 
 
-def buyable(assets: pd.Index, benchmark: Hashable, held: Mapping[Any, float] | None) -> pd.Index:
-    """The assets without the benchmark, unless it is `held` or only one other would be left."""
-    is_needed = len(assets) <= 2 or (held and held.get(benchmark))
-    return assets if is_needed else assets[assets != benchmark]
+def buyable(
+    prices: pd.DataFrame, benchmark: Hashable, held: dict[Any, float] | None
+) -> tuple[pd.DataFrame, dict[Any, float] | None]:
+    """Prices and holdings without the benchmark, unless it is held or one of only two assets."""
+    if prices.shape[1] <= 2 or (held and held.get(benchmark)):
+        return prices, held
+    others = prices.loc[:, prices.columns != benchmark]
+    return others, held and {name: held[name] for name in others.columns}
 
 
 def benchmark_wealth(prices: pd.Series[float], dates: pd.DatetimeIndex) -> pd.Series[float]:

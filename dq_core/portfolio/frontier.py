@@ -21,6 +21,7 @@ from dq_core.measures.registry import MEASURES
 from dq_core.measures.rolling import model_df, sample_indices
 from dq_core.measures.samples import SortedSamples
 from dq_core.portfolio.constraints import Constraints
+from dq_core.portfolio.folds import excess_quotient
 from dq_core.portfolio.optimisers import linear
 from dq_core.portfolio.optimisers.quotients import least_dq_expectile
 from dq_core.portfolio.optimize import make_problem, without_riskless
@@ -97,5 +98,5 @@ def compare_weights(
 
 def _points(daily: Floats, alpha: float) -> pd.DataFrame:
     excess, cushion = np.maximum(daily, 0).mean(axis=0), -daily.mean(axis=0)
-    quotient = excess / (alpha * np.where(excess > 0, 2 * excess + cushion, 1))
+    quotient = excess_quotient(daily.T, alpha)
     return pd.DataFrame({"cushion": cushion, "excess": excess, "dq": quotient})

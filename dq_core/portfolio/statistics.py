@@ -68,13 +68,12 @@ def wealth_statistics(wealth: "pd.Series[float]", plan: Plan) -> dict[str, float
             annual_return = np.log(final) * periods / (len(wealth) - 1)
         else:
             annual_return = np.float64(final) ** (1 / years) - 1
-    is_usual = steps(dates) <= longest_pause(dates)
-    if has_gaps and not is_usual.all():  # one return over many months says little about a day's
-        volatility = _uneven_volatility(wealth, is_usual)
-    elif len(stretches(dates)) == 1:
+    # One return across a benchmark's gap of many months says little about a day's.
+    is_used = steps(dates) <= (longest_pause(dates) if has_gaps else np.inf)
+    if is_used.all() and len(stretches(dates)) == 1:
         volatility = wealth.iloc[::stride].pct_change().std() * np.sqrt(periods / stride)
     else:
-        volatility = _uneven_volatility(wealth)
+        volatility = _uneven_volatility(wealth, is_used)
     return {
         "final_wealth": final,
         "annual_return": annual_return,
@@ -84,12 +83,11 @@ def wealth_statistics(wealth: "pd.Series[float]", plan: Plan) -> dict[str, float
     }
 
 
-def _uneven_volatility(wealth: "pd.Series[float]", used: np.ndarray | None = None) -> float:
+def _uneven_volatility(wealth: "pd.Series[float]", is_used: np.ndarray) -> float:
     """Where rows differ in length, each return is expected to be in proportion to its own."""
     returns = wealth.pct_change().dropna().to_numpy()
-    years = steps(wealth.index)[: len(returns)] / YEAR
-    if used is not None:
-        returns, years = returns[used[: len(returns)]], years[used[: len(returns)]]
+    rows = np.flatnonzero(is_used[: len(returns)])
+    returns, years = returns[rows], steps(wealth.index)[rows] / YEAR
     surprises = returns - years * returns.sum() / years.sum()
     return float(np.sqrt(surprises @ surprises / years.sum() * len(years) / max(len(years) - 1, 1)))
 
