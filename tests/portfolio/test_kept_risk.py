@@ -91,6 +91,24 @@ def test_the_same_risk_mix_matches_a_general_solver(window):
     assert found.weights.tolist() == pytest.approx(direct.x, abs=2e-5)
 
 
+@pytest.mark.parametrize("rank", [0, 10, 19], ids=["calmest", "middling", "wildest"])
+@pytest.mark.parametrize("share", [0.5, 0.98, 0.9999])
+def test_the_same_risk_mix_of_many_stocks_is_optimal_at_any_risk(prices, rank, share):
+    losses = dq.to_losses(prices).tail(250)
+    held = (1 - share) / 20 + share * (losses.std().rank() == rank + 1)
+    ratio, rows = blurred_ratio(losses, 1.1), np.array([np.ones(20), 100 * losses.std()])
+    found = dq.optimize(losses, "dq_same_risk", current=held, tuning=dq.Tuning(smoothing=1.1))
+    polished = optimize.minimize(
+        lambda w: np.log(ratio(w)),
+        found.weights,
+        bounds=optimize.Bounds(0, 1),
+        constraints=optimize.LinearConstraint(rows, rows @ held, rows @ held),
+        method="SLSQP",
+        tol=1e-12,
+    )
+    assert found.weights.tolist() == pytest.approx(polished.x, abs=2e-5)
+
+
 def test_the_search_for_dr_on_var_moves_along_the_kept_risk(window):
     starts = [MIX, dq.optimize(window, "dr_sd", constraints=KEPT, current=MIX).weights]
     best_start = min(dq.sample_indices(window, weights=each)["dr_var"] for each in starts)

@@ -102,8 +102,8 @@ def newton(
     raise highs.failure("no convergence")
 
 
-def bounded_step(curvature: Floats, slope: Floats, point: Floats) -> Floats:
-    """Newton's step from `point`, if the only limit is that nothing goes below 0."""
+def bounded_step(curvature: Floats, slope: Floats, point: Floats, level: Floats | None) -> Floats:
+    """Newton's step from `point`, if nothing may go below 0 and any level·point must stay 0."""
     from scipy.linalg import lapack
     from scipy.optimize import nnls
 
@@ -111,6 +111,8 @@ def bounded_step(curvature: Floats, slope: Floats, point: Floats) -> Floats:
     if is_singular:
         raise highs.failure("no convergence")
     target = root @ point - lapack.dtrtrs(root, slope, trans=1)[0]
+    if level is not None:
+        root, target = np.vstack([_HEAVY * level, root]), np.append(0, target)
     return np.asarray(nnls(root, target, maxiter=30 * len(point))[0] - point)
 
 

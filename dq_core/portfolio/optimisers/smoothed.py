@@ -16,6 +16,7 @@ from dq_core.portfolio.optimisers import highs, linear
 from dq_core.portfolio.optimisers.blur import Blur, Excess, Ranked
 from dq_core.portfolio.optimisers.least_squares import bounded_step, newton, project
 from dq_core.portfolio.problem import Problem, Solution
+from dq_core.portfolio.region import Region
 from dq_core.portfolio.threads import one_thread
 
 # The wide blur suits stocks. The narrow one sees rare joint crashes, and must earn its place.
@@ -27,16 +28,18 @@ _ROUGHLY, _EXACTLY = 1e-2, 1e-10
 # So many assets that are not held are tried in each step.
 _JOINING = 12
 _MOST_STEPS = 500
+# A kept risk this near to the calmest or the wildest asset's is left to the general search.
+_EDGE = 1e-3
 # A near-perfect hedge leaves less excess than this, and then more steps would only underflow.
 _NOTHING = 1e-150
 
 
 def least_dq_smoothed(problem: Problem) -> Solution:
-    """The unconstrained optimum is quick to find, and starts the search under constraints."""
+    """The optimum under a kept risk alone is quick to find, and starts any further search."""
     ranked, region = Ranked.of(problem.losses), problem.region
     blur = Blur(ranked, problem.alpha)
     h, near = _smoothing(problem, ranked, blur)
-    weights = _best(blur, h, near, _EXACTLY)
+    weights = _best(blur, h, near, _EXACTLY, _level(region))
     if region.holds(weights):
         return Solution(weights)
 
@@ -78,37 +81,58 @@ def _smoothing(problem: Problem, ranked: Ranked, whole: Blur) -> tuple[float, li
     return (NARROW, narrow) if usual > 0 and other <= _MARGIN * usual else (WIDE, wide)
 
 
-def _best(blur: Blur, h: float, near: list[Floats], tolerance: float) -> Floats:
+def _level(region: Region) -> Floats | None:
+    """The kept risk as level·v = 0, if there are assets on both sides of it."""
+    levels = (region.rows[row] - region.limits[row] for row in region.levels)
+    return next((each for each in levels if each.min() < -_EDGE and each.max() > _EDGE), None)
+
+
+def _onto(level: Floats, v: Floats) -> Floats:
+    """`v` with the assets above the level scaled to balance those below, and some of both."""
+    v = v + 0.01 * v.max() * ((level == level.min()) | (level == level.max()))
+    above, below = v @ np.maximum(level, 0), v @ np.maximum(-level, 0)
+    return np.asarray(v * np.where(level > 0, below, above))
+
+
+def _best(
+    blur: Blur, h: float, near: list[Floats], tolerance: float, level: Floats | None = None
+) -> Floats:
     """The long-only optimum, by Newton's method on the assets held and those that promise most."""
     n_assets, room = len(blur.room), np.where(blur.moves, blur.room, np.inf)
     if not blur.moves.any():
         return np.full(n_assets, 1 / n_assets)
     if h < NARROW / 2:  # a row's kink is then felt only from close by, so sharpen in stages
-        near = [_best(blur, 4 * h, near, tolerance)]
+        near = [_best(blur, 4 * h, near, tolerance, level)]
     if not (v := np.sum(near, axis=0) * blur.moves).any():
         costs = np.where(blur.moves, Excess(blur, 1 / room, h).slope / room, np.inf)
         v = (costs <= np.sort(costs)[:_JOINING][-1]) / room
+    v = v if level is None else _onto(level, v)
     at = Excess(blur, v / (blur.room @ v), h)
     for _ in range(_MOST_STEPS):
         v = at.v
         if at.value < _NOTHING:
             return np.asarray(v / v.sum())
         slope = at.slope / at.value - blur.room  # of the ratio's logarithm
+        if level is not None:  # less the level's price, as the assets held show it
+            slope -= level * ((v * level) @ slope) / ((v * level) @ level or 1.0)
         is_tried, step = v > 0, np.zeros(n_assets)
         costs = np.where(is_tried, 0, slope / room)
         joining = costs.argsort()[:_JOINING]
         is_tried[joining] |= costs[joining] < 0
         tried = is_tried.nonzero()[0]
-        step[tried] = bounded_step(at.curvature(tried) / at.value, slope[tried], v[tried])
+        bend, kept = at.curvature(tried) / at.value, None if level is None else level[tried]
+        step[tried] = bounded_step(bend, slope[tried], v[tried], kept)
         if (expected := -slope @ step) < tolerance:
             return np.asarray((v + step) / (v + step).sum())
-        if not (better := _along(blur, h, at, step, expected)):
+        # Far out in the tail the excess falls exponentially, and Newton's steps are too short.
+        # Longer ones are cut off at 0, which would take them off a level.
+        if not (better := _along(blur, h, at, step, stretch=expected > 0.5 and level is None)):
             return np.asarray(v / v.sum())
         at = better
     raise highs.failure("no convergence")
 
 
-def _along(blur: Blur, h: float, at: Excess, step: Floats, expected: float) -> Excess | None:
+def _along(blur: Blur, h: float, at: Excess, step: Floats, stretch: bool) -> Excess | None:
     """A lower point in the direction of `step`, unless round-off hides it."""
 
     def after(length: float) -> Excess:
@@ -119,7 +143,6 @@ def _along(blur: Blur, h: float, at: Excess, step: Floats, expected: float) -> E
     while not (trial := after(length)).value < at.value:
         if (length := length / 2) < 1e-9:
             return None
-    # Far out in the tail the excess falls exponentially, and Newton's steps are too short.
-    while expected > 0.5 and (further := after(length := 2 * length)).value < trial.value:
+    while stretch and (further := after(length := 2 * length)).value < trial.value:
         trial = further
     return trial
