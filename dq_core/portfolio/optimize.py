@@ -121,9 +121,11 @@ def optimize(
     weights, nu = solution.weights, model_df(table, problem.holdings, model, df)
     if is_elliptical and (rule.elliptical or rule.benchmark):
         value = float(sample_indices(table, alpha, weights, model, nu)[own_index(strategy)])
+    elif rule.benchmark:
+        value = rule.score(problem, weights)
     else:
-        risky, kept = (problem, slice(None)) if rule.benchmark else without_riskless(problem)[:2]
-        value = rule.score(risky, weights[kept])
+        risky, kept, cash, _ = riskless.split(problem, rule.aims_at_return)
+        value = rule.score(risky, weights[kept] / (1 - cash.sum()))
     notes = [*solution.notes, *sample_notes(strategy, alpha, len(table), model)]
     notes += problem.constraints.notes(table.columns)
     if strategy == "dq_expectile" and value < 1e-9 and not is_elliptical:
@@ -178,7 +180,7 @@ def choose_weights(rule: Strategy, problem: Problem, model: str) -> Solution:
     """A strategy's weights for all of a problem's assets."""
     if rule.benchmark:
         return rule.solve(problem)
-    risky, kept, weights, notes = riskless.split(problem)
+    risky, kept, weights, notes = riskless.split(problem, rule.aims_at_return)
     solve = least_dr_sd if rule.elliptical and get_model(model).is_elliptical else rule.solve
     solution = solve(risky) if risky.n_assets > 1 else Solution(np.ones(1))
     weights[kept] = (1 - weights.sum()) * solution.weights

@@ -62,8 +62,13 @@ def judged(problem: Problem) -> Problem:
     return replace(problem, was_risky={**moving, **problem.was_risky})
 
 
-def split(problem: Problem) -> tuple[Problem, NDArray[np.bool_], Floats, tuple[str, ...]]:
-    """The problem on the risky assets and which those are; the others' weights and a note."""
+def split(
+    problem: Problem, with_interest: bool = False
+) -> tuple[Problem, NDArray[np.bool_], Floats, tuple[str, ...]]:
+    """The problem on the risky assets and which those are; the others' weights and a note.
+
+    Its losses are shares of the whole portfolio. `with_interest`, they include the cash's own.
+    """
     risky = is_risky(problem)
     if risky.all():
         return problem, risky, np.zeros(problem.n_assets), ()
@@ -85,7 +90,8 @@ def split(problem: Problem) -> tuple[Problem, NDArray[np.bool_], Floats, tuple[s
             f"{names} carries no risk, or next to none, and would win trivially, so it is {fate}."
         )
     smaller = problem.only(risky, 1 - cash.sum()).within(problem.region.without(~risky, cash))
-    return smaller, risky, cash, (note,)
+    losses = (1 - cash.sum()) * smaller.losses + with_interest * (problem.losses @ cash)[:, None]
+    return replace(smaller, losses=losses), risky, cash, (note,)
 
 
 def _wanted(problem: Problem) -> Floats:

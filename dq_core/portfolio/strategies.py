@@ -23,7 +23,8 @@ class Strategy:
     An `elliptical` strategy takes the elliptical optimum under a normal or t model. A `benchmark`
     ignores constraints and keeps riskless assets. One that is not `rebalanced` buys only once.
     `settle` makes the choices that no constraint affects, so that related problems can share them.
-    One that `keeps_risk` does so whatever the constraints say. `about` is a line for help texts.
+    One that `keeps_risk` does so whatever the constraints say. One that `aims_at_return` counts
+    what any cash earns. `about` is a line for help texts.
     """
 
     label: str
@@ -35,6 +36,7 @@ class Strategy:
     rebalanced: bool = True
     settle: Callable[[Problem], Problem] = lambda problem: problem
     keeps_risk: bool = False
+    aims_at_return: bool = False
     about: str = ""
 
     def obeyed(self, constraints: Constraints | None) -> Constraints:
@@ -121,6 +123,7 @@ STRATEGIES = {
         omega.greatest_omega,
         "Omega ratio",
         omega.omega,
+        aims_at_return=True,
         about="The most gain above a threshold for each unit of shortfall below it.",
     ),
     "dr_sd": _least(
@@ -136,8 +139,13 @@ STRATEGIES = {
     "dr_var": _least(
         "dr_var", "Low-DR VaR mix", ratios.least_dr_var, "A low DR on VaR, by a random search."
     ),
-    "markowitz": _by_variance(
-        "Markowitz mix", quadratic.markowitz, "The least volatility that reaches a target return."
+    "markowitz": Strategy(
+        "Markowitz mix",
+        quadratic.markowitz,
+        "Annual volatility",
+        _volatility,
+        aims_at_return=True,
+        about="The least volatility that reaches a target return.",
     ),
     "equal_weight": _fixed("Equal weight", _equal, "The same share in every asset, each time."),
     "buy_and_hold": replace(

@@ -185,3 +185,30 @@ def test_cash_and_bills_stay_as_they_are(window, volatility, limits):
     assert "Bills counts as cash, and stays at 10.0%." in found.notes
     pair = dq.optimize(losses[["SPY", "Bills"]], "dq_same_risk", current=[0.7, 0.3])
     assert pair.weights.tolist() == pytest.approx([0.7, 0.3])
+
+
+@pytest.fixture(scope="module")
+def with_bills(window):
+    bills = np.random.default_rng(0).normal(-0.0001, 0.0001, len(window))
+    return window.assign(Bills=bills), pd.concat([0.7 * MIX, pd.Series({"Bills": 0.3})])
+
+
+def test_a_target_return_is_the_whole_portfolios_when_cash_stays(with_bills):
+    losses, held = with_bills
+    returns, rows = -252 * losses.mean(), [np.ones(7), losses.std(), np.eye(7)[-1]]
+    best = -optimize.linprog(-returns, A_eq=rows, b_eq=np.array(rows) @ held).fun
+    for target in (best - 0.002, best + 0.002):
+        tuning = dq.Tuning(target_return=target)
+        found = dq.optimize(losses, "markowitz", 0.05, KEPT, held, tuning=tuning)
+        assert found.weights @ returns == pytest.approx(min(target, best))
+        assert found.value == pytest.approx((losses @ found.weights).std() * 252**0.5)
+        assert any(f"the highest, {best:.1%}," in note for note in found.notes) == (target > best)
+
+
+def test_omega_and_the_frontier_are_the_whole_portfolios_when_cash_stays(with_bills):
+    losses, held = with_bills
+    found = dq.optimize(losses, "omega", 0.05, KEPT, held, tuning=dq.Tuning(omega_threshold=2e-4))
+    assert found.value == pytest.approx(dq.omega_ratio(-losses @ found.weights, 2e-4))
+    best = dq.optimize(losses, constraints=KEPT, current=held).weights
+    marks = dq.expectile_frontier(losses, constraints=KEPT, current=best, n_points=2).marks
+    assert marks.loc["best"].tolist() == pytest.approx(marks.loc["current"].tolist(), rel=0.03)
