@@ -84,6 +84,8 @@ def split(
         raise InputError(f"The limits keep everything in {names}, which has no risk. {remedy}.")
     if keeps_risk and np.allclose(cash, wanted):
         note = f"{names} counts as cash, and stays at {cash.sum():.1%}."
+    elif keeps_risk:  # without a figure, so that a backtest says it once
+        note = f"{names} counts as cash, and moves only as far as the limits ask."
     else:
         fate = f"held at the {cash.sum():.1%} that the limits ask for" if cash.any() else "left out"
         note = (

@@ -86,6 +86,15 @@ def test_with_the_risk_kept_bills_that_bounce_are_cash_and_short_bonds_are_not()
     assert np.allclose(weights["Bills"], 0.25) and not np.isclose(weights["Bonds"], 0.25).any()
 
 
+def test_cash_that_the_limits_move_is_noted_once():
+    prices = random_prices(900).assign(Bills=np.exp(0.0001 * np.arange(900)))
+    limits = dq.Constraints(max_turnover=0.005)
+    result = dq.backtest(prices, "dq_same_risk", window=200, constraints=limits)
+    assert result.weights["dq_same_risk"]["Bills"].round(3).nunique() > 5
+    assert sum("as far as the limits ask" in note for note in result.notes) == 1
+    assert len(result.notes) <= 3
+
+
 def test_what_starts_calm_and_then_moves_like_a_stock_is_no_cash():
     prices = random_prices(600)
     prices.iloc[:300, 0] = prices.iloc[300, 0] + 0.001 * (np.arange(300) % 2)
