@@ -3,7 +3,6 @@
 import gzip
 import io
 import re
-import zlib
 from pathlib import Path, PurePosixPath
 from typing import IO, NamedTuple, TypeAlias
 
@@ -12,7 +11,7 @@ from dq_core.data.files import limits, markup
 from dq_core.data.files.grid import Grid
 from dq_core.data.files.parquet import read_parquet
 from dq_core.data.files.text import as_utf8, split_text
-from dq_core.data.files.workbooks import ZIP_ERRORS, is_workbook, open_zip, read_xls, read_zipped
+from dq_core.data.files.workbooks import is_workbook, open_zip, read_xls, read_zipped
 from dq_core.errors import DataError, InputError
 
 _ZIP, _GZIP = (b"PK\x03\x04", b"PK\x05\x06"), b"\x1f\x8b"
@@ -70,15 +69,13 @@ def members(file: NamedBytes) -> list[NamedBytes]:
         raise DataError("The zip archive has a password. Unpack it, and give the files in it.")
     limits.check_limit(len(parts), limits.MOST_TABLES, "files in the archive")
     repeated = repeated_names(path.name for path in parts)
-    try:
+    with limits.parsing("zip archive"):
         found = [
             NamedBytes(
                 "_".join(path.parts) if path.name in repeated else path.name, archive.read(part)
             )
             for path, part in parts.items()
         ]
-    except ZIP_ERRORS as error:
-        raise limits.damaged("zip archive", error) from error
     # Files that are packed themselves count against the archive's size too.
     size = 0
     for member in found:
@@ -116,15 +113,12 @@ def _unpacked_size(content: bytes) -> int:
 
 def _unpack(content: bytes) -> bytes:
     pieces, size = list[bytes](), 0
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
-            while piece := packed.read(1 << 24):
-                size += len(piece)
-                is_other = piece.startswith((*_ZIP, b"PAR1", b"\xd0\xcf"))
-                if not (pieces or is_other or markup.is_markup(piece)):
-                    limits.check_lines(piece)
-                limits.check_unpacked(size, len(content))
-                pieces.append(piece)
-    except (OSError, EOFError, zlib.error) as error:
-        raise limits.damaged("gzip file", error) from error
+    with limits.parsing("gzip file"), gzip.GzipFile(fileobj=io.BytesIO(content)) as packed:
+        while piece := packed.read(1 << 24):
+            size += len(piece)
+            is_other = piece.startswith((*_ZIP, b"PAR1", b"\xd0\xcf"))
+            if not (pieces or is_other or markup.is_markup(piece)):
+                limits.check_lines(piece)
+            limits.check_unpacked(size, len(content))
+            pieces.append(piece)
     return b"".join(pieces)

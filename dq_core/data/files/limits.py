@@ -1,5 +1,8 @@
 """The most that the reader accepts. Beyond these it refuses before doing the work."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+
 from dq_core.errors import DataError
 
 MOST_BYTES = 500_000_000
@@ -45,9 +48,17 @@ def check_lines(text: bytes) -> None:
             )
 
 
-def damaged(kind: str, error: BaseException) -> DataError:
-    """The refusal of a file of some `kind` that its parser could not read, with that `error`."""
-    return DataError(f"The {kind} is damaged or cut short ({error}). Save or download it again.")
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """Refuse a file of some `kind` as damaged, whatever error its parser runs into."""
+    try:
+        yield
+    except (DataError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # one parser is in Rust, whose panics are no Exception
+        raise DataError(
+            f"The {kind} is damaged or cut short ({error}). Save or download it again."
+        ) from error
 
 
 def check_limit(found: int, most: int, unit: str) -> None:

@@ -11,22 +11,13 @@ import pyarrow.compute as pc
 from dq_core.checks import list_names
 from dq_core.data.files import limits
 from dq_core.data.files.grid import Grid, cell_text
-from dq_core.errors import DataError
 
 _BATCH_ROWS, _BATCH_BYTES = 2_000, 100_000_000
 
 
+@limits.parsing("Parquet file")
 def read_parquet(content: bytes) -> Grid:
     """The table in `content`, with the columns' names as its first row."""
-    try:
-        return _read(content)
-    except DataError:
-        raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
-        raise limits.damaged("Parquet file", error) from error
-
-
-def _read(content: bytes) -> Grid:
     from pyarrow import parquet
 
     plain = parquet.ParquetFile(pa.BufferReader(content))

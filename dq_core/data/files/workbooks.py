@@ -1,10 +1,8 @@
 """Workbooks: xlsx and its zipped kin through calamine, and the old xls through xlrd."""
 
 import io
-import lzma
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
@@ -14,24 +12,11 @@ from dq_core.data.files import limits, strays
 from dq_core.data.files.grid import Grid, cell_text
 from dq_core.errors import DataError
 
-ZIP_ERRORS = (
-    zipfile.BadZipFile,
-    zlib.error,
-    lzma.LZMAError,
-    EOFError,
-    OSError,
-    RuntimeError,
-    ValueError,
-    OverflowError,
-)
-
 
 def open_zip(content: bytes) -> zipfile.ZipFile:
     """The archive in `content`, unless it would unpack beyond the limits."""
-    try:
+    with limits.parsing("workbook or zip archive"):
         archive = zipfile.ZipFile(io.BytesIO(content))
-    except ZIP_ERRORS as error:
-        raise limits.damaged("workbook or zip archive", error) from error
     limits.check_unpacked(sum(part.file_size for part in archive.infolist()), len(content))
     return archive
 
@@ -50,15 +35,11 @@ def read_zipped(content: bytes) -> list[Grid]:
     archive = open_zip(content)
     if not is_workbook(archive):
         raise DataError("This is an archive inside an archive. Unpack it first.")
-    try:
+    with limits.parsing("workbook"):
         content, removed = strays.without_strays(archive, content)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         limits.check_limit(len(book.sheet_names), limits.MOST_TABLES, "sheets")
         grids = [Grid.of(_rows(book.get_sheet_by_name(n)), None, n) for n in book.sheet_names]
-    except (DataError, KeyboardInterrupt, MemoryError):
-        raise
-    except BaseException as error:  # the parser is in Rust, whose panics are no Exception
-        raise limits.damaged("workbook", error) from error
     if removed and grids:
         note = f"Stray cells far from the table were left out: {list_names(removed)}."
         grids[0] = replace(grids[0], notes=(note,))
@@ -92,7 +73,7 @@ def read_xls(content: bytes) -> list[Grid]:
             limits.check_unpacked(size, len(content))
             yield texts
 
-    try:
+    with limits.parsing("workbook"):
         book = xlrd.open_workbook(
             file_contents=content,
             logfile=io.StringIO(),
@@ -100,10 +81,6 @@ def read_xls(content: bytes) -> list[Grid]:
             ignore_workbook_corruption=True,
         )
         return [Grid.of(rows(sheet), None, sheet.name) for sheet in book.sheets()]
-    except (DataError, MemoryError):
-        raise
-    except Exception as error:  # xlrd lets through whatever a damaged record causes
-        raise limits.damaged("workbook", error) from error
 
 
 def _rows(sheet: Any) -> Iterator[list[str]]:
