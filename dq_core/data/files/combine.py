@@ -63,16 +63,14 @@ class Reading:
             )
         form, dated = forms[0], are_dated.pop()
         table = _side_by_side(list(frames), dated, notes)
-        if form == "prices":
-            table = cleaning.checked_prices(table, warnings)
+        units = {asset: unit for part in parts for asset, unit in part.values.currencies.items()}
         if form == "prices" and not dated:
             notes.append("There are no dates, so the rows were taken to run from oldest to newest.")
-        table = _without_empty(table, warnings)
-        units = {asset: unit for part in parts for asset, unit in part.values.currencies.items()}
-        prices = table if form == "prices" else pd.DataFrame()
-        data = PriceData(prices, notes, source, warnings, currencies=units)
         if form == "prices":
-            return data
+            prices = _without_empty(cleaning.checked_prices(table, warnings), warnings)
+            return PriceData(prices, notes, source, warnings, currencies=units)
+        table = _without_empty(table, warnings)
+        data = PriceData(pd.DataFrame(), notes, source, warnings, currencies=units)
         if form == "returns" and dated:
             return cleaning.from_returns(data, table)
         losses = -table if form == "returns" else table

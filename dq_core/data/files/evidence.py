@@ -3,6 +3,7 @@
 The columns may be separate assets, or one asset's open, high, low, close, volume and market value.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -86,13 +87,10 @@ def _sample(table: Table, rows: Positions, columns: list[int]) -> pd.DataFrame:
     if len(rows) > _STRETCHES * length:
         starts = np.linspace(0, len(rows) - length, _STRETCHES).astype(int)
         rows = rows[(starts[:, None] + np.arange(length)).ravel()]
-    cells = table.grid.block(rows, columns)
-    try:
-        decimal = find_decimal(
-            table.grid.block(table.grid.probe(rows), columns), table.grid.separator
-        )
-    except DataError:
-        decimal = "point"
+    cells, decimal = table.grid.block(rows, columns), "point"
+    with suppress(DataError):
+        probed = table.grid.block(table.grid.probe(rows), columns)
+        decimal = find_decimal(probed, table.grid.separator)
     values = parse_numbers(cells, decimal, None).values.reshape(len(rows), -1)
     if len(columns) <= _MOST_FIELDS and _is_newest_first(table, rows):
         values = values[::-1]
@@ -102,12 +100,9 @@ def _sample(table: Table, rows: Positions, columns: list[int]) -> pd.DataFrame:
 def _is_newest_first(table: Table, rows: Positions) -> bool:
     cells = table.grid.block(rows[:: 1 + len(rows) // 30], [table.date_column or 0])
     for order in (None, "day-first"):
-        try:
-            return bool(
-                np.median(np.diff(parse_dates(cells, order, str, []).to_numpy()).astype(float)) < 0
-            )
-        except DataError:
-            continue
+        with suppress(DataError):
+            days = parse_dates(cells, order, str, []).to_numpy()
+            return bool(np.median(np.diff(days).astype(float)) < 0)
     return False
 
 
