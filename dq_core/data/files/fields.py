@@ -98,14 +98,10 @@ def are_fields(headings: list[str]) -> bool:
     return has_close or (are_most and any(kind in VALUE_FIELDS for kind in kinds))
 
 
-def name_assets(headings: list[str]) -> bool:
-    """Whether `headings` are all tickers, or all end in one word for a price."""
-    endings = {"".join(re.findall(r"\w+", each.casefold())[-1:]) for each in headings}
-    is_price = len(endings) == 1 and endings <= {"price", "index", "ind", "nav", "ri", "pi", "tr"}
-    # NAV is a ticker too, but KURS or PRICE is not.
+def are_tickers(headings: list[str]) -> bool:
+    """Whether `headings` are all tickers. NAV is one too, but KURS or PRICE is not."""
     has_close = any(meaning(each) == "close" and len(each) > 3 for each in headings)
-    are_tickers = all(map(is_ticker, headings)) and not has_close
-    return are_tickers or (is_price and not any(map(meaning, headings)))
+    return all(map(is_ticker, headings)) and not has_close
 
 
 def is_corner(heading: str) -> bool:

@@ -156,10 +156,10 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         owners, _ = table.coded(heads.labels.get("permanent id", heads.labels.get("asset", 0)))
         rows = rows[owners == owners[len(rows) // 2]]
     found = weigh(table, rows, numeric)
-    name_assets = fields.name_assets([header[c] for c in numeric]) and not heads.is_long
+    are_tickers = fields.are_tickers([header[c] for c in numeric]) and not heads.is_long
     closes = ("adjusted close", "close", "likely close")
-    named = [c for role in closes for c in numeric if heads.role(c) == role and not name_assets]
-    if found.close is not None and (found.bars == "sure" or not name_assets):
+    named = [c for role in closes for c in numeric if heads.role(c) == role and not are_tickers]
+    if found.close is not None and (found.bars == "sure" or not are_tickers):
         if named:
             return _as_fields(heads, {named[0]: "close"}, asset)
         return _as_bars(heads, found.close, found.bars == "doubtful", asset)
@@ -169,7 +169,7 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         if fields.is_no_price(header[c]) or (named and heads.role(c) == "other")
     }
     others = found.others | (headed if len(headed) < len(numeric) else {})
-    doubts = {c: kind for c, kind in found.doubts.items() if c not in others and not name_assets}
+    doubts = {c: kind for c, kind in found.doubts.items() if c not in others and not are_tickers}
     prices = [c for c in numeric if c not in others and c not in doubts]
     if named and len(prices) == 1 and doubts:
         return _as_fields(heads, {named[0]: "close"}, asset)
