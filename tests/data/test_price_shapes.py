@@ -1,5 +1,7 @@
 """Dates that are not down one column, heads of several rows, and columns that are no assets."""
 
+from itertools import permutations
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -107,6 +109,27 @@ def test_the_names_among_two_header_rows(head):
 def test_units_below_one_assets_fields_are_not_its_name(units):
     rows = pd.DataFrame({"Close": ONE, "Open": ONE + 1}).to_csv(header=False)
     assert_same(read(f"Date,Close,Open\n{units}\n{rows}").prices, PRICES[["AAA"]])
+
+
+@pytest.mark.parametrize("order", list(permutations(["Dates", "PX_LAST", "PX_VOLUME"])))
+@pytest.mark.parametrize("setting", ["Period,D", "Currency,USD", "End Date,Today"])
+def test_a_terminals_settings_are_no_assets_in_any_order_of_columns(setting, order):
+    table = pd.DataFrame({"Dates": ONE.index, "PX_LAST": ONE, "PX_VOLUME": 900})[list(order)]
+    text = f"Security,OWL LN Equity\n{setting}\n\n{table.to_csv(index=False)}"
+    assert_same(read(text).prices, ONE.to_frame("OWL LN Equity"))
+
+
+def test_two_versions_of_one_index_are_a_question():
+    table = pd.DataFrame({"Gross Index": ONE, "Net Index": 0.97 * ONE}).round(2)
+    with pytest.raises(dq.AmbiguityError, match="Net Index looks like another price"):
+        read(table.to_csv())
+
+
+def test_a_calm_volume_or_flat_bars_raise_no_question():
+    close = random_prices(250, ["AAA"])
+    volume = np.random.default_rng(0).lognormal(14, 0.12, 250).round()
+    assert_same(read(close.assign(v=volume).to_csv(header=["Arvo", "Vaihto"])).prices, close)
+    assert_same(read(close[["AAA"] * 4].to_csv(header=False)).prices, close)
 
 
 def test_a_ticker_in_two_spellings_is_warned_of():

@@ -118,8 +118,10 @@ def _assets_and_fields(
             break
         if fields.are_fields(lower) != fields.are_fields(upper):
             assets, names = (upper, lower) if fields.are_fields(lower) else (lower, upper)
+            # One asset's fields may have units below them, or a setting like "Period, D" above.
             is_units = any(each.strip("-") in _UNITS for each in assets)
-            if is_units and len(set(names)) == len(names):
+            n_prices = sum(fields.meaning(each) in fields.VALUE_FIELDS for each in names)
+            if len(set(names)) == len(names) and (is_units or len(set(assets)) > n_prices):
                 break
             header = dict(enumerate(rows[0])) | dict(zip(numeric, names, strict=True))
             return dict(zip(numeric, assets, strict=True)), list(header.values())
