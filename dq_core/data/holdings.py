@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -269,16 +269,12 @@ def read_holdings(
     >>> holdings.warnings
     ['Left out, 10.0% of the value: Cash (cash, 1,000, 10.0%).']
     """
-    return read_with_sheets(file, decimal, encoding, table, unit, columns=columns, actions=actions)[
-        0
-    ]
+    return _holdings(_read(file, Options(decimal, encoding, table, unit, columns, actions)))
 
 
 def read_like(earlier: Holdings | None, file: File, **options: Any) -> Holdings:
     """`read_holdings` for `file` and `options`, with the `earlier` answers to the same headings."""
-    return read_with_sheets(
-        file, **vars(Options(**options, kept=earlier.answers if earlier else {}))
-    )[0]
+    return _holdings(_read(file, Options(**options, kept=earlier.answers if earlier else {})))
 
 
 def read_with_sheets(
@@ -295,18 +291,13 @@ def read_with_sheets(
     are the other fields of `Options`.
     """
     read = _read(file, Options(decimal, encoding, table, unit, **answers))
-    holdings = Holdings(
-        sizes=read.sizes,
-        unit=read.unit,
-        sectors=read.sectors,
-        notes=read.notes,
-        warnings=read.warnings,
-        worth=read.worth,
-        funds=tuple(read.funds),
-        answers=read.answers,
-        listings=read.listings,
-    )
-    return holdings, read.sheets
+    return _holdings(read), read.sheets
+
+
+def _holdings(read: Reading) -> Holdings:
+    found = {each.name: getattr(read, each.name) for each in fields(Holdings)}
+    found["funds"] = tuple(read.funds)
+    return Holdings(**found)
 
 
 def _read(file: File, options: Options) -> Reading:
