@@ -151,12 +151,8 @@ def _find_product(table: Table, decimal: str) -> None:
         count = counts.pop()
         table.notes.append(f"{count.heading} holds share counts, as the table's own sums show.")
         table.assign({count: "quantity"})
-    if table.having("value", "weight", "part"):
-        return
-    priced = [total for a, b, total in products if (a.role, b.role) == ("quantity", "price")]
-    if len(priced) == 1:
-        table.assign({priced[0]: "value"})
-    elif len(products) == 2 and "cost" not in (column.role for column in products[0]):
+    is_costed = any(column.role == "cost" for each in products for column in each)
+    if len(products) == 2 and not is_costed and not table.having("value", "weight", "part"):
         first, second, third = (quoted(column.heading) for column in products[0])
         table.warnings.append(
             f"{third} is {first} times {second}. Check that it is the value, not the cost."
