@@ -75,6 +75,56 @@ def test_headings_or_numbers_prove_the_reading(text, sizes):
     assert read(text).sizes == sizes
 
 
+# Each needs the one rule that it is named for, which no other sample does.
+NARROW_RULES = {
+    "a heading over a currency and its amount": (
+        "Ticker,Value,,Shares\nAAA,EUR,6000,60\nBBB,EUR,3000,15\n",
+        VALUES,
+    ),
+    "a code that is a flag": (
+        "Name,Code,Value\nAAA,O,5000\nBBB,O,2000\nAAA,O,1000\nBBB,O,1000\n",
+        VALUES,
+    ),
+    "a total marked in another column": (
+        "Ticker,Account,Value\nAAA,IRA,2000\nAAA,Joint,4000\nAAA,Total,6000\nBBB,IRA,3000\n",
+        VALUES,
+    ),
+    "a total of more than is listed": ("TICKER,VALUE\nAAA,6000\nBBB,3000\nTOTAL,9500\n", VALUES),
+    "a fund called Total": (
+        "Name,Value\nAlpha Inc,6\nTotal Stock Market Index,3\n",
+        {"Alpha Inc": 6, "Total Stock Market Index": 3},
+    ),
+    "a bond by its class": (
+        "Symbol,Asset Class,Value\nAAA,Equity,6000\nBBB,Equity,3000\nDE0001102580,Bond,100\n",
+        VALUES,
+    ),
+    "a money-market fund by its name": (
+        "Symbol,Name,Value\nAAA,Alpha,6000\nBBB,Beta,3000\nPRIM,Prime Money Market,100\n",
+        VALUES,
+    ),
+    "short among the types of account": (
+        "Symbol,Type,Shares\nAAA,Margin,60\nBBB,Short,15\n",
+        {"AAA": 60, "BBB": -15},
+    ),
+    "a value in pounds beside a price in pence": (
+        "Symbol,Shares,Price,Currency,Value\nAAA,60,10000,GBX,6000\nBBB,15,200,GBP,3000\n",
+        VALUES,
+    ),
+    "a tagged table of closed positions": (
+        "Performance,Header,Symbol,Quantity\nPerformance,Data,AAA,60\nPerformance,Data,CCC,9\n"
+        "Open Positions,Header,Symbol,Quantity,Value\nOpen Positions,Data,AAA,60,6000\n"
+        "Open Positions,Data,BBB,15,3000\n",
+        VALUES,
+    ),
+}
+
+
+@pytest.mark.parametrize("rule", NARROW_RULES)
+def test_a_narrow_rule_prevents_a_misreading(rule):
+    text, sizes = NARROW_RULES[rule]
+    assert read(text).sizes == sizes
+
+
 @pytest.mark.parametrize(
     "text",
     [
@@ -129,6 +179,7 @@ def test_the_rest_is_asked_and_the_guesses_lead_to_the_positions(text):
         ("Ticker;Värde\nAAA;6 000 SEK\nBBB;300 USD\n", "add a column of share counts.$"),
         ("As of,Ticker,Value\n01/02/24,AAA,5\n02/01/24,AAA,6\n", "only the latest date's rows"),
         ("Datum;Ticker;Belopp\n2024-01-15;AAA;-70\n2024-03-15;AAA;11\n", "list of transactions"),
+        ("Name,Value\nAlpha Inc,600\nBeta Inc,300*\n", "Line 3 holds"),
         ("Dear client,\nthank you.\n", "No holdings were found"),
         ("Symbol;Richtung;Stück\nAAA;Long;60\nBBB;Leerverkauf;15\n", "“Richtung”"),
     ],
