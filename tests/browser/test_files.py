@@ -36,12 +36,18 @@ def unchoose(page, label, option):
     settle(page)
 
 
+def heading(page):
+    """During a run, the last one's heading may still stand below the new one."""
+    settle(page)
+    return page.locator("h4").first
+
+
 def test_from_a_statement_to_its_dq(page, server, prices, tmp_path):
     page.goto(server)
     settle(page)
     page.get_by_text("Holdings", exact=True).first.click()
     upload(page, "holdings file", "positions.csv", STATEMENT)
-    expect(page.locator("h4")).to_contain_text("1 of the 3 holdings in positions.csv, 10.0%")
+    expect(heading(page)).to_contain_text("1 of the 3 holdings in positions.csv, 10.0%")
     expect(page.get_by_role("button", name="Fetch prices from Yahoo")).to_be_visible()
     page.get_by_role("button", name="Go on without ZZZ").click()
     expect(first_card(page)).to_have_text(shown(prices[["XOM", "KO"]], weights=[6, 3]))
@@ -61,11 +67,11 @@ def test_an_unknown_layout_is_answered_and_reaches_its_dq(page, server, prices, 
     settle(page)
     page.get_by_text("Holdings", exact=True).first.click()
     upload(page, "holdings file", "affärer.csv", text)
-    expect(page.locator("h4")).to_have_text("Which column is which?")
+    expect(heading(page)).to_have_text("Which column is which?")
     expect(page.get_by_test_id("stDataFrame")).to_contain_text("Avyttring")
     harness.pick(page, "Number of shares", "Poster")
     page.get_by_role("button", name="Read the file").click()
-    expect(page.locator("h4")).to_have_text("What does each action do?")
+    expect(heading(page)).to_have_text("What does each action do?")
     harness.pick(page, "Gottgörelse", "Moves no shares")
     page.get_by_role("button", name="Read the file").click()
     held = prices[["XOM", "KO"]]
@@ -89,7 +95,7 @@ def test_a_wrong_guess_is_corrected_on_the_data_page(page, server, tmp_path):
     expect(page.get_by_text("Other tables were left out: Net")).to_be_visible()
     settle(page)
     unchoose(page, "Columns to read", "BBB")
-    expect(page.locator("h4")).to_contain_text("2 assets share")
+    expect(heading(page)).to_contain_text("2 assets share")
     page.get_by_role("textbox", name="New name").fill("Gold")
     page.keyboard.press("Enter")
     expect(page.locator(".ytick")).to_have_text(["CCC", "Gold"])
@@ -106,7 +112,7 @@ def test_the_examples_lead_to_a_result(page, server, tmp_path):
     page.goto(f"{server}/?source=files")
     paths = [download(page, f"Example {kind}", tmp_path) for kind in ("holdings", "prices")]
     upload(page, "Price files", paths[0].name, paths[0].read_bytes())
-    expect(page.locator("h4")).to_contain_text("5 holdings, which now need prices")
+    expect(heading(page)).to_contain_text("5 holdings, which now need prices")
     upload(page, "Price files", paths[1].name, paths[1].read_bytes())
     values, table = (pd.read_csv(path, index_col=0) for path in paths)
     weights = values["Value"].drop("Cash")
