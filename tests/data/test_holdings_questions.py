@@ -177,3 +177,10 @@ def test_among_price_files_unknown_transactions_are_known_and_prices_are_not():
     assert not is_statement(file("ISIN,2020,2021,2022,2023\nXX0000000001,5,6,7,8\n"))
     for table in (prices, long, long.assign(Source="vendor"), long.assign(Shares=5, Flag="ok")):
         assert not is_statement(file(table.to_csv()))
+
+
+@pytest.mark.parametrize("title", ["Realized gains", "Realised gains", "Closed lots", "Dividends"])
+def test_a_list_of_results_is_not_netted_as_purchases(title):
+    text = f"{title}\nDate,Symbol,Shares,Value\n2024-01-15,AAA,60,600\n2024-02-15,BBB,15,300\n"
+    with pytest.raises(dq.DataError, match="sales or dividends, not of purchases"):
+        dq.read_holdings(dq.NamedBytes("gains.csv", text.encode()))

@@ -33,7 +33,7 @@ _PAYMENTS = re.compile(
 ).match
 _TRADES_TITLE = re.compile(
     r"(?i)(?!.*(?:position|holding|portfolio|account)).*\b(?:trades?|transactions?|transfers?"
-    r"|orders?|dividends|realized|corporate actions|deposits|closed|umsätze|transaktionen)\b"
+    r"|orders?|dividends|reali[sz]ed|corporate actions|deposits|closed|umsätze|transaktionen)\b"
 ).match
 # Words that tell an asset's rows apart without being actions.
 _OF_LOTS = re.compile(

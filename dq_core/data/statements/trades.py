@@ -36,6 +36,7 @@ _FILLERS = (
 )
 _PATTERNS = {effect: re.compile(rf"\b(?:{words})\b") for effect, words in _WORDS.items()}
 _REINVESTS = re.compile(_REINVESTED).search
+_OF_RESULTS = re.compile(r"(?i)\b(?:reali[sz]ed|closed|dividends)\b").search
 _OPENS_SHORT = re.compile(r"\b(?:short|to open|sto)\b").search
 _KNOWN = re.compile(rf"\b(?:{'|'.join(_WORDS.values())}|{_FILLERS})\b")
 # The states of an order that did not take place, and of one that did.
@@ -67,6 +68,8 @@ def sign_quantities(rows: list[Row], answered: dict[str, str]) -> None:
 
 def net(rows: list[Row], notes: list[str], warnings: list[str]) -> list[Row]:
     """A row per position that the signed `rows` leave. `notes` and `warnings` are told of it."""
+    if any("action" not in row.table.roles and _OF_RESULTS(row.table.title[:200]) for row in rows):
+        raise refusal("and by its title one of sales or dividends, not of purchases")
     moves = [row for row in rows if row.is_held and "quantity" in row.numbers]
     held: dict[tuple[str, str], Row] = {}
     for row in moves:
