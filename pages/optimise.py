@@ -36,8 +36,8 @@ def propose(case: dq.Case, names: list[str]) -> Proposals:
     for name in names:
         label = settings.strategy_name(name)
         try:
-            with show.progress(f"Optimising and holding out: {label}") as progress:
-                found[label] = cached(proposals.propose, case, name, progress=progress)
+            task = f"Optimising and holding out: {label}"
+            found[label] = show.computed(task, proposals.propose, case, name)
         except dq.DQError as error:
             show.notes([f"{label} is left out. {error}"])
     return found
@@ -74,14 +74,12 @@ def trading_curves(case: dq.Case, found: Proposals) -> None:
         return
     curves = {}
     for name, label in names.items():
-        with show.progress(f"Limiting the trades: {label}") as progress:
-            curves[name] = cached(proposals.curve, case, name, progress=progress)
+        curves[name] = show.computed(f"Limiting the trades: {label}", proposals.curve, case, name)
     show.chart(portfolio.trading_chart(curves, names))
 
 
 def recommend(case: dq.Case) -> advice.Advice:
-    with show.progress("Optimising") as progress:
-        advised = cached(advice.advise, case, progress=progress)
+    advised = show.computed("Optimising", advice.advise, case)
     show.notes(words.alerts(advised.proposal), st.warning)
     show.lead(words.advice_sentence(advised))
     return advised
@@ -164,8 +162,7 @@ def frontier(case: dq.Case) -> None:
     inputs = {
         key: each for key, each in case.optimiser_inputs.items() if key not in ("model", "tuning")
     }
-    with show.progress("Tracing the frontier") as progress:
-        found = cached(dq.expectile_frontier, **inputs, progress=progress)
+    found = show.computed("Tracing the frontier", dq.expectile_frontier, **inputs)
     show.chart(portfolio.frontier_chart(found, case.data.in_money))
     if case.study.model_type.is_elliptical:
         st.caption("The frontier uses the observed losses, and not the normal or t model.")

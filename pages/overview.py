@@ -43,8 +43,7 @@ def open_detail(detail: str) -> None:
 def today(case: dq.Case) -> None:
     """The verdict is drawn first, while the history is being worked out."""
     own = trial.before()
-    with show.progress("Measuring") as progress:
-        found = cached(first_screen, case, progress=progress, measures=SHOWN)
+    found = show.computed("Measuring", first_screen, case, measures=SHOWN)
     verdict(case, found, own)
     with show.progress("Rolling the window") as progress:
         rolling = results.rolling(case, progress, SHOWN)
@@ -172,8 +171,7 @@ def each_holding(case: dq.Case, measure: str) -> None:
 
 def pairs(case: dq.Case, measure: str) -> None:
     largest = case.model_window[case.largest_holdings(drivers.MOST_SHOWN).columns]
-    with show.progress("Pairing") as progress:
-        quotients = cached(dq.pairwise_dq, largest, case.study.alpha, measure, progress=progress)
+    quotients = show.computed("Pairing", dq.pairwise_dq, largest, case.study.alpha, measure)
     show.lead(inside.pairs_sentence(quotients))
     explain_zeros(quotients)
     show.charts(drivers.pair_charts(quotients, largest, measure))

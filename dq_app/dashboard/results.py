@@ -41,17 +41,10 @@ def prepare_other_levels(case: dq.Case, measure: str | None = None) -> None:
 
 def bands(case: dq.Case) -> pd.DataFrame:
     study = case.study
-    with show.progress("Resampling") as progress:
-        return cached(
-            dq.rolling_intervals,
-            case.losses,
-            study.alpha,
-            case.window,
-            case.weights,
-            study.model,
-            study.df,
-            progress=progress,
-        )
+    model = case.weights, study.model, study.df
+    return show.computed(
+        "Resampling", dq.rolling_intervals, case.losses, study.alpha, case.window, *model
+    )
 
 
 def backtest(
