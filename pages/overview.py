@@ -11,7 +11,7 @@ from dq_app.dashboard.failures import explained
 from dq_core.analysis import advice, crises
 from dq_core.analysis.headline import Headline, first_screen
 from dq_core.analysis.money import money
-from dq_core.analysis.standing import standing, standing_today
+from dq_core.analysis.standing import Standing, standing_today, with_past
 from dq_core.analysis.windows import quotients_after, with_candidates
 from dq_core.charts import drivers, indices
 from dq_core.charts import standing as pictures
@@ -44,7 +44,8 @@ def today(case: dq.Case) -> None:
     """The verdict is drawn first, while the history is being worked out."""
     own = trial.before()
     found = show.computed("Measuring", first_screen, case, measures=SHOWN)
-    verdict(case, found, own)
+    stands = cached(standing_today, case)
+    verdict(case, found, stands, own)
     with show.progress("Rolling the window") as progress:
         rolling = results.rolling(case, progress, SHOWN)
         old_rolling = results.rolling(own, progress, SHOWN) if own else None
@@ -53,12 +54,12 @@ def today(case: dq.Case) -> None:
         show_change(found.story, case)
     with st.expander("What the verdict rests on"):
         change = words.change_sentence(found) if case.data.is_dated else None
-        stands = cached(standing, case, rolling)
-        show.points([words.basis_sentence(case), *evidence(found, stands), change])
+        points = evidence(found, with_past(stands, rolling))
+        show.points([words.basis_sentence(case), *points, change])
 
 
-def verdict(case: dq.Case, found: Headline, own: dq.Case | None) -> None:
-    stands, seen = cached(standing_today, case), None
+def verdict(case: dq.Case, found: Headline, stands: Standing, own: dq.Case | None) -> None:
+    seen = None
     before = cached(standing_today, own) if own else None
     with explained():
         seen = fund_files.inside(case)

@@ -72,7 +72,7 @@ def helpers(case: Case) -> pd.DataFrame:
         for one, other in permutations(pair)
         if other in case.shares or mirrors[one] >= mirrors[other]
     }
-    fit = {name for name in ranking.index if volatility[name] <= pooled.std()} - unfit
+    fit = set(volatility.index[volatility <= pooled.std()]) - unfit
     return ranking[ranking.index.isin(fit) & (ranking["change"] <= -_NOTICEABLE)][:_MOST_HELPERS]
 
 

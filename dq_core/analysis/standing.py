@@ -95,8 +95,13 @@ class Standing:
 
 def standing(case: Case, rolling: pd.DataFrame | None = None) -> Standing:
     """The `Standing` of `case`. `rolling` saves working out `case.rolling()` again."""
-    history = (case.rolling(measures="expectile") if rolling is None else rolling)["dq_expectile"]
-    return replace(standing_today(case), past=past(history))
+    history = case.rolling(measures="expectile") if rolling is None else rolling
+    return with_past(standing_today(case), history)
+
+
+def with_past(stands: Standing, rolling: pd.DataFrame) -> Standing:
+    """`stands`, with its `past` from the `rolling` indices."""
+    return replace(stands, past=past(rolling["dq_expectile"]))
 
 
 def standing_today(case: Case) -> Standing:
