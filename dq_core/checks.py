@@ -21,6 +21,9 @@ Weights: TypeAlias = ArrayLike | Mapping[Any, float] | None
 
 T = TypeVar("T")
 
+# Rounding and borrowed cash take a fund's holdings a little past the whole, and no further.
+MOST_OF_A_FUND = 1.1
+
 
 def check_alpha(alpha: float, below: float = 1.0) -> float:
     """Return the tail level, which must lie strictly between 0 and `below`."""

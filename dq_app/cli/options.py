@@ -206,8 +206,8 @@ def _constituents(entries: list[str]) -> dict[str, dict[str, float]]:
             )
         try:
             found[fund] = read_constituents(Path(path).expanduser())
-        except HoldingsQuestion as error:  # the flags that answer it are for --holdings
-            raise dq.InputError(f"{error.question} Head its columns Ticker and Weight.") from error
+        except HoldingsQuestion as error:
+            raise error.as_refusal() from error
     return found
 
 

@@ -54,6 +54,6 @@ def draw(case: dq.Case, holdings: list[str]) -> None:
 def _take(fund: str, files: list[dq.NamedBytes]) -> None:
     try:
         companies = dq.read_constituents(files[0])
-    except HoldingsQuestion as error:  # its own remedy is an argument, which a page has not
-        raise dq.InputError(f"{error.question} Head its columns Ticker and Weight (%).") from error
+    except HoldingsQuestion as error:
+        raise error.as_refusal() from error
     settings.set_constituents(settings.constituents() | {fund: companies})

@@ -14,7 +14,14 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from dq_core.checks import gross_shares, list_names, look_up, repeated_names, weight_vector
+from dq_core.checks import (
+    MOST_OF_A_FUND,
+    gross_shares,
+    list_names,
+    look_up,
+    repeated_names,
+    weight_vector,
+)
 from dq_core.data.currencies import major_unit
 from dq_core.data.exchanges import has_suffix
 from dq_core.data.files.choices import Listed
@@ -33,8 +40,6 @@ from dq_core.names import as_ticker, match_names, match_notes
 UNITS = {"weights": "Weights", "amounts": "Amounts", "shares": "Share counts"}
 # A study stores these fields only where they hold something, so that older versions can open it.
 _IF_ANY = {"exclude_if": operator.not_}
-# Rounding and borrowed cash take a fund's holdings a little past the whole, and no further.
-_MOST_HELD = 1.1
 
 
 class UnpricedError(InputError):
@@ -347,7 +352,7 @@ def read_constituents(
         raise DataError(
             f"{loaded.name}: Nothing shows each company's share of the fund. Add a Weight column."
         )
-    if sum(held.values()) > _MOST_HELD * read.whole:
+    if sum(held.values()) > MOST_OF_A_FUND * read.whole:
         raise DataError(
             f"{loaded.name}: The weights sum to {sum(held.values()) / read.whole:.0%}. Give one "
             "fund's holdings, in percent or in fractions of the fund."

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from dq_core.checks import (
+    MOST_OF_A_FUND,
     Losses,
     Weights,
     by_position,
@@ -29,8 +30,6 @@ from dq_core.measures.registry import MEASURES
 from dq_core.measures.samples import SortedSamples
 
 UNGROUPED = "Not classified"
-# An issuer's rounded weights, with an overdraft in cash, can add up to a little over the whole.
-_MOST_LISTED = 1.1
 
 
 @dataclass(frozen=True)
@@ -166,7 +165,7 @@ def _priced(
     for position, listed in lists.items():
         fund, shares = assets[position], dict(listed.items())
         total = sum(check_number(v, f"The share of {name} in {fund}") for name, v in shares.items())
-        if total > _MOST_LISTED:
+        if total > MOST_OF_A_FUND:
             raise InputError(
                 f"The constituents of {fund} add up to {total:.4g} times the fund. Give each one's "
                 "share as a fraction, such as 0.07 for 7%."

@@ -67,6 +67,10 @@ class HoldingsQuestion(AmbiguityError):
     def __str__(self) -> str:
         return f"{self.question} Set {self.option} to “{self.choices[0]}”, corrected as needed."
 
+    def as_refusal(self) -> InputError:
+        """The error for a fund's list, where neither a page nor a flag takes an answer."""
+        return InputError(f"{self.question} Head its columns Ticker and Weight (%).")
+
 
 def ask_columns(doubt: Doubt, table: Table) -> HoldingsQuestion:
     """The question for a `doubt` on the columns of `table`."""

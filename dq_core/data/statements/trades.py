@@ -14,7 +14,7 @@ from dq_core.data.statements.questions import MOST_ASKED, HoldingsQuestion
 from dq_core.data.statements.rows import Kind, Row
 from dq_core.errors import DataError
 
-# In lower case and without accents, as `fold` leaves them.
+# In lower case and without accents, as `_fold` leaves them.
 _REINVESTED = r"reinvest\w*|drip|wiederanlage|herbeleg\w+"
 _WORDS = {
     "buy": r"buy|bought|purchased?|bot|bto|btc|cover|^b$|transfer(?:red)? in|savings? plan|sparplan"
