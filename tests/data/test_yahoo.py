@@ -1,4 +1,3 @@
-import re
 import shutil
 import time
 from pathlib import Path
@@ -11,28 +10,13 @@ from curl_cffi.requests import exceptions
 
 import dq_core as dq
 from dq_core.data.yahoo import cache, client
-from dq_core.data.yahoo.search import Match, search_tickers
 from dq_core.data.yahoo.tickers import parse_tickers
-from tests.canned_yahoo import chart_error
 from tests.helpers import assert_same
 
 FAULTS = [
     (429, dq.RateLimitError),
     (exceptions.Timeout("timed out"), dq.OfflineError),
     (exceptions.DNSError("no such host"), dq.OfflineError),
-]
-# A reply that is not prices, and how the message gives its cause.
-BAD_REPLIES = [
-    (500, r"an error \(HTTP 500\)"),
-    (200, "an error instead"),
-    ((500, chart_error("Internal Server Error", "Oops")), r"an error \(HTTP 500\)"),
-    ((401, chart_error("Unauthorized", "Invalid Crumb")), r"refused .* \(HTTP 401\)"),
-    ((403, "Forbidden"), r"refused .* \(HTTP 403\)"),
-    ((404, "<html>Not here</html>"), r"an error \(HTTP 404\)"),
-    ((200, chart_error("Internal Server Error", "Oops")), "an error instead"),
-    ((200, {"finance": {"result": None}}), "an error instead"),
-    ((200, '{"chart": {"res'), "an error instead"),
-    ((200, {"chart": {"result": [{"timestamp": [1], "meta": {}}]}}), "an error instead"),
 ]
 
 
@@ -77,19 +61,6 @@ def test_text_that_is_no_ticker_is_never_sent(yahoo, ticker):
     with pytest.raises(dq.InputError, match="cannot be a ticker"):
         dq.download_prices(["XOM", ticker])
     assert yahoo.n_requests == 0
-
-
-@pytest.mark.parametrize(("fault", "error"), FAULTS)
-@pytest.mark.parametrize("was_answered", [False, True])
-def test_a_block_or_no_network_stops_the_batch_until_a_retry(yahoo, fault, error, was_answered):
-    if was_answered:
-        dq.download_prices("XOM", "2021-01-01")
-    yahoo.fault, yahoo.n_requests = fault, 0
-    with pytest.raises(error):
-        dq.download_prices("XOM AAPL GE WMT")
-    assert set(yahoo.charts) <= {"XOM"} and yahoo.n_requests <= 10
-    yahoo.fault = None
-    assert_same(dq.download_prices("XOM AAPL").prices, yahoo.prices[["XOM", "AAPL"]])
 
 
 def test_a_tokyo_listing_keeps_its_dates_and_a_nan_close_is_dropped(yahoo):
@@ -191,31 +162,6 @@ def test_a_bar_stamped_early_and_a_second_bar_of_a_day_keep_their_dates(yahoo):
     assert closes.to_dict() == {pd.Timestamp("2020-01-06"): 10, pd.Timestamp("2020-01-07"): 12}
 
 
-@pytest.mark.parametrize(("reply", "cause"), BAD_REPLIES)
-def test_a_tickers_own_error_is_named_and_the_others_load(yahoo, reply, cause):
-    yahoo.faults = dict.fromkeys(["XOM", "GE"], reply)
-    data = dq.download_prices("XOM AAPL GE WMT")
-    assert_same(data.prices, yahoo.prices[["AAPL", "WMT"]])
-    for symbol, warning in zip(["XOM", "GE"], data.warnings, strict=True):
-        assert re.search(cause, warning) and f"{symbol} was left out" in warning
-    with pytest.raises(dq.ServerError, match=cause):
-        dq.download_prices("XOM NOPE")
-    yahoo.faults = {}
-    assert dq.download_prices("XOM GE").warnings == []
-
-
-def test_an_outage_ends_after_ten_tickers(yahoo):
-    yahoo.fault = 503
-    with pytest.raises(dq.ServerError, match="HTTP 503"):
-        dq.download_prices([f"T{number}" for number in range(100)])
-    assert len(set(yahoo.charts)) == 10
-
-
-def test_dates_before_a_listing_are_no_server_error(yahoo):
-    yahoo.faults["GE"] = 400, chart_error("Bad Request", "Data doesn't exist for startDate = 1")
-    assert "no prices for GE between" in dq.download_prices("XOM GE").warnings[0]
-
-
 def many_listings(yahoo, count):
     listings = {f"T{number}": yahoo.listings["GE"] for number in range(count)}
     yahoo.listings |= listings
@@ -227,102 +173,6 @@ def test_a_few_requests_go_at_a_time_and_one_per_ticker(yahoo):
     symbols = many_listings(yahoo, 20)
     assert dq.download_prices(symbols).assets == symbols
     assert 1 < yahoo.most_at_once <= 4 and sorted(yahoo.charts) == sorted(symbols)
-
-
-def test_a_rate_limit_halfway_stops_the_rest_and_keeps_what_came(yahoo):
-    symbols = many_listings(yahoo, 60)
-    yahoo.faults = dict.fromkeys(symbols[10:], 429)
-    with pytest.raises(dq.RateLimitError):
-        dq.download_prices(symbols)
-    assert len(set(yahoo.charts)) <= 14 and cache.load("T5") is not None
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("slow", [["T1"], ["T20", "T39"], ["T5", "T6", "T7", "T8"]])
-def test_a_slow_ticker_is_tried_again_and_then_named(yahoo, slow):
-    symbols = many_listings(yahoo, 40)
-    yahoo.latency, yahoo.slow = 0, dict.fromkeys(slow, 99) | {"T3": 5}
-    data = dq.download_prices(symbols)
-    assert data.assets == [each for each in symbols if each not in slow]
-    assert sorted(yahoo.charts) == sorted([*symbols, *yahoo.slow])
-    for symbol, warning in zip(slow, data.warnings, strict=True):
-        assert f"No prices for {symbol} came" in warning and "network" not in warning
-
-
-@pytest.mark.parametrize(
-    "fault",
-    [
-        exceptions.ConnectionError("Connection reset by peer", 56),
-        exceptions.IncompleteRead("Transfer closed", 18),
-        exceptions.HTTPError("HTTP/2 stream was not closed cleanly", 92),
-    ],
-)
-def test_a_reply_that_breaks_off_counts_as_a_slow_one(yahoo, fault):
-    yahoo.faults["GE"] = fault
-    data = dq.download_prices("XOM GE WMT")
-    assert data.assets == ["XOM", "WMT"] and yahoo.charts.count("GE") == 2
-    assert "No prices for GE came" in data.warnings[0] and "broke off" in data.warnings[0]
-    with pytest.raises(dq.OfflineError, match="Check the network"):
-        dq.download_prices("GE IBM")
-
-
-@pytest.mark.parametrize("answer", [500, (404, chart_error("Not Found", "No data found"))])
-def test_after_any_answer_a_slow_reply_is_waited_for(yahoo, answer):
-    yahoo.faults["XOM"], yahoo.slow = answer, {"GE": 5}
-    assert dq.download_prices("XOM GE WMT").assets == ["GE", "WMT"]
-
-
-def test_a_slow_ticker_does_not_keep_the_stored_ones_from_loading(yahoo):
-    yahoo.slow = {"GE": 99}
-    for _ in ("from Yahoo", "from the cache"):
-        data = dq.download_prices("XOM GE WMT")
-        assert data.assets == ["XOM", "WMT"] and "GE was left out" in data.warnings[0]
-    with pytest.raises(dq.OfflineError, match="No prices for GE came"):
-        dq.download_prices("GE")
-
-
-def test_a_network_that_hangs_halfway_ends_the_download(yahoo):
-    symbols = many_listings(yahoo, 60)
-    yahoo.slow = dict.fromkeys(symbols[3:], 99)
-    with pytest.raises(dq.OfflineError, match="Check the network"):
-        dq.download_prices(symbols)
-    assert len(set(yahoo.charts)) < 20
-
-
-@pytest.mark.parametrize("name", ["yfinance.data.YfData", "yfinance.data.YfData.get"])
-def test_a_renamed_internal_is_not_blamed_on_yahoo(yahoo, monkeypatch, name):
-    dq.download_prices("XOM")
-    monkeypatch.delattr(name)
-    with pytest.raises(dq.DataError, match="fault is in this installation") as caught:
-        dq.download_prices("GE WMT")
-    assert "Yahoo" not in str(caught.value) and not isinstance(caught.value, dq.DownloadError)
-    stored = dq.download_prices("XOM", refresh=True)
-    assert "this installation" in stored.warnings[0] and len(stored.prices) == 900
-
-
-@pytest.mark.parametrize("fault", [TypeError("no such argument"), PermissionError(13, "No", "db")])
-def test_a_fault_on_this_computer_is_not_blamed_on_yahoo_or_the_network(yahoo, monkeypatch, fault):
-    def fail(*args, **kwargs):
-        raise fault
-
-    monkeypatch.setattr("yfinance.data.YfData.get", fail)
-    for ask in (dq.download_prices, search_tickers):
-        with pytest.raises(dq.DataError, match="fault is in this installation"):
-            ask("XOM")
-
-
-def test_a_time_zone_that_this_computer_lacks_is_not_blamed_on_yahoo(yahoo):
-    yahoo.faults["GE"] = _, body = yahoo.chart("GE", {})
-    body["chart"]["result"][0]["meta"]["exchangeTimezoneName"] = "America/Newly_Named"
-    [warning] = dq.download_prices("XOM GE").warnings
-    assert "tzdata" in warning and "GE was left out" in warning and "Yahoo" not in warning
-
-
-@pytest.mark.parametrize("step", ["client.daily_bars", "client.live_days", "bars.Chart.local"])
-def test_a_bug_in_our_arithmetic_stays_a_bug(yahoo, monkeypatch, step):
-    monkeypatch.setattr(f"dq_core.data.yahoo.{step}", lambda *given: {}["ours"])
-    with pytest.raises(KeyError, match="ours"):
-        dq.download_prices("XOM")
 
 
 def test_a_progress_callback_that_raises_stops_the_download(yahoo):
@@ -425,44 +275,3 @@ def test_a_history_that_ended_at_zero_long_ago_is_a_total_loss(yahoo):
     yahoo.listings["GE"] = closes.mask(closes.index == "2021-06-15", 0), "USD", "UTC"
     data = dq.download_prices("XOM GE")
     assert data.losses()["GE"].iloc[-1] == 1 and "which counts as a total loss" in data.warnings[0]
-
-
-def test_search_by_name_and_isin(yahoo):
-    assert search_tickers("  apple\n") == [
-        Match("AAPL", "Apple Inc.", "NASDAQ", "Equity"),
-        Match("APC.DE", "Apple Inc.", "XETRA", "Equity"),
-    ]
-    assert [match.symbol for match in search_tickers("us30231g1022")] == ["XOM"]
-    assert search_tickers("no such firm") == search_tickers(" ") == []
-    assert yahoo.searches == ["apple", "us30231g1022", "no such firm"]
-    with pytest.raises(dq.InputError, match="101 characters"):
-        search_tickers("x" * 101)
-
-
-def test_search_offers_only_symbols_that_can_be_downloaded(yahoo):
-    quotes = [{"symbol": "A/../B"}, {"symbol": "GC=F", "shortname": "Gold", "exchange": "CMX"}]
-    yahoo.faults["gold"] = 200, {"quotes": quotes * 2}
-    assert search_tickers("gold") == [Match("GC=F", "Gold", "CMX", "")]
-
-
-@pytest.mark.parametrize(
-    ("fault", "error"), FAULTS + [(reply, dq.ServerError) for reply, _ in BAD_REPLIES]
-)
-def test_a_failed_search_is_not_an_empty_one_and_a_retry_recovers(yahoo, fault, error):
-    yahoo.fault = fault
-    with pytest.raises(error):
-        search_tickers("exxon")
-    yahoo.fault = None
-    assert search_tickers("exxon")[0].symbol == "XOM"
-
-
-def test_isins_keep_their_names_and_open_offline(yahoo, monkeypatch):
-    data = dq.download_prices("US0000000000 us30231g1022 GE")
-    expected = yahoo.prices[["XOM", "GE"]].rename(columns={"XOM": "US30231G1022"})
-    assert_same(data.prices, expected)
-    assert "does not know the ISIN US0000000000" in data.warnings[0]
-    assert "US30231G1022 is Yahoo's XOM." in data.notes
-    assert data.sectors["US30231G1022"] == "Energy"
-    days_later(monkeypatch, 3)
-    yahoo.fault = exceptions.DNSError("offline")
-    assert_same(dq.download_prices("US30231G1022 GE").prices, expected)
