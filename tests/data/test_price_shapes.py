@@ -161,6 +161,41 @@ def test_a_column_that_belongs_to_the_price_is_no_second_asset(other, n_rows):
     assert_same(read(table.to_csv(header=["Anteilwert", "Muu"])).prices, PRICES[["AAA"]][:n_rows])
 
 
+@pytest.mark.parametrize("n_rows", [20, 60, 250])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_wild_coin_in_won_is_never_dropped_in_silence(seed, n_rows):
+    walk = np.random.default_rng(seed).normal(0, 0.35, n_rows).cumsum()
+    table = random_prices(n_rows, ["Fund"]).assign(Coin=(1e8 * np.exp(walk)).round())
+    try:
+        data = read(table.to_csv())
+    except dq.AmbiguityError as error:
+        assert error.choices == ("Fund", "all")
+    else:
+        assert "Coin" in data.assets or "Coin (a volume)" in data.warnings[0]
+
+
+def test_returns_on_bills_are_no_volume():
+    rates = {"stocks": [0.15, -0.04, 0.21] * 4, "bills": [0.001, 0.02, 0.005] * 4}
+    table = pd.DataFrame(rates | {"rent": np.linspace(0.02, 0.03, 12)}, BY_YEAR.index)
+    with pytest.raises(dq.AmbiguityError) as caught:
+        read(table.to_csv())
+    assert caught.value.option == "values"
+
+
+def test_a_percentage_beside_prices_is_asked_about():
+    with pytest.raises(dq.AmbiguityError, match="Yield looks like a percentage") as caught:
+        read(PRICES.assign(Yield=(300 / ONE).map("{:.2f}%".format)).to_csv())
+    assert caught.value.choices[0] == "AAA,BBB,CCC"
+
+
+def test_maturities_are_not_the_dates_of_bond_prices():
+    due = LONG["Ticker"].map({"AAA": "2027-03-01", "BBB": "2031-03-01", "CCC": "2035-01-01"})
+    text = pd.concat([due, LONG], axis=1).to_csv(index=False, header=["Due", "On", "Code", "Close"])
+    assert_same(read(text).prices, PRICES)
+    with pytest.raises(dq.DataError, match="One column must name the assets"):
+        read(text, asset_column="Code, Due")
+
+
 def test_row_numbers_are_no_asset_and_a_benchmark_or_cash_is():
     numbered = ONE.to_frame("Wert").assign(Nr=np.arange(60) + 1)
     assert_same(read(numbered.to_csv()).prices, PRICES[["AAA"]])

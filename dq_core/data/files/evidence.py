@@ -16,7 +16,7 @@ from dq_core.data.files.numbers import find_decimal, parse_numbers
 from dq_core.data.files.table import Table
 from dq_core.errors import DataError
 
-TWIN, _CAP = "another price of the same asset", "a market value"
+TWIN, VOLUME, _CAP = "another price of the same asset", "a volume", "a market value"
 _AMOUNT, _CONSTANT = "a count or a sum of money", "a code or a constant"
 
 _MOST_CELLS, _STRETCHES = 100_000, 10
@@ -56,7 +56,7 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     """Look at the `columns` of a dated `table`, in stretches from all over its `rows`."""
     if len(columns) < 2 or len(rows) < _LEAST_ROWS:
         return Evidence()
-    numbers = _sample(table, rows, columns)
+    numbers, in_percent = _sample(table, rows, columns)
     is_positive = (numbers >= 0).sum() >= _NEARLY_ALWAYS * numbers.count()
     is_positive &= (numbers > 0).sum() >= _LEAST_ROWS
     levels = numbers.where(numbers > 0).loc[:, is_positive]
@@ -74,15 +74,20 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     for c in map(int, numbers.columns[~is_positive]):
         if any(_is_change(numbers[c], levels[price]) for price in prices):
             others[c] = "a change in the price"
+    if levels.columns.difference(in_percent).size:
+        doubts |= dict.fromkeys(in_percent, "a percentage")
     # Among several assets, two funds may track one index, and a price may be huge or stand still.
     usual = [TWIN] * (len({*prices} - {*doubts}) > 1)
     if len({*columns} - {*others, *doubts}) > 1 and _CAP not in others.values():
         usual += [_AMOUNT, _CONSTANT]
+    # Among returns, those of bills stay above zero and jump about.
+    if (numbers.drop(columns=list(others)) < 0).any(axis=None):
+        usual.append(VOLUME)
     return Evidence(others=others, doubts={c: k for c, k in doubts.items() if k not in usual})
 
 
-def _sample(table: Table, rows: Positions, columns: list[int]) -> pd.DataFrame:
-    """The numbers, oldest first. What cannot be read is left for the real reading to name."""
+def _sample(table: Table, rows: Positions, columns: list[int]) -> tuple[pd.DataFrame, list[int]]:
+    """The numbers that can be read, oldest first, and the columns that have percent signs."""
     length = max(8, _MOST_CELLS // (_STRETCHES * len(columns)))
     if len(rows) > _STRETCHES * length:
         starts = np.linspace(0, len(rows) - length, _STRETCHES).astype(int)
@@ -91,10 +96,10 @@ def _sample(table: Table, rows: Positions, columns: list[int]) -> pd.DataFrame:
     with suppress(DataError):
         probed = table.grid.block(table.grid.probe(rows), columns)
         decimal = find_decimal(probed, table.grid.separator)
-    values = parse_numbers(cells, decimal, None).values.reshape(len(rows), -1)
+    values, signs = (each.reshape(len(rows), -1) for each in parse_numbers(cells, decimal, None))
     if len(columns) <= _MOST_FIELDS and _is_newest_first(table, rows):
         values = values[::-1]
-    return pd.DataFrame(values, columns=columns)
+    return pd.DataFrame(values, columns=columns), np.compress(signs.any(axis=0), columns).tolist()
 
 
 def _is_newest_first(table: Table, rows: Positions) -> bool:
@@ -181,14 +186,14 @@ def _unlike_prices(levels: pd.DataFrame) -> tuple[dict[int, str], dict[int, str]
         if step > jump:
             n_rows = levels[c].count()
             scatters, is_short = _forgets(logs[c].to_numpy()), n_rows < _TELLING_ROWS
-            # Over a short history, a wild coin can jump as much as a volume does.
+            # A coin's price in won is as high, whole and wild as a volume, but it wanders.
             is_high, is_wild = size >= _HIGH_PRICE, step > _WILD_MOVE
-            is_count = is_high or ((levels[c].dropna() % 1 == 0).all() and (scatters or is_short))
+            is_count = (scatters or is_short) and (is_high or (levels[c].dropna() % 1 == 0).all())
             is_proven = n_rows >= _AMPLE_ROWS and scatters and step > _HUGE_MOVE
             if size >= _LEAST_VOLUME and (is_proven or (is_count and is_wild)):
-                others[int(c)] = "a volume"
-            elif (scatters and size >= 1) or (is_short and (is_high or is_wild)):
-                doubts[int(c)] = "a volume"
+                others[int(c)] = VOLUME
+            elif (scatters and size >= 1) or sum((is_short, is_high, is_wild)) > 1:
+                doubts[int(c)] = VOLUME
         if counts and size % 0.5 == 0:
             others[int(c)] = "the rows' numbers"
         elif size > huge and step == 0:

@@ -27,9 +27,9 @@ _WORDS = {
     "último schluss zuletzt kurs dernier schlusspreis preis prix precio preço prezzo koers cena "
     "цена kapanış şimdi",
     # These count once the numbers show that the columns are one asset's.
-    "likely close": "netassetvalue navpershare valeurliquidative anteilwert anteilspreis fiyat "
-    "rücknahmepreis valorliquidativo valorequota cours siste senast stängningskurs laatste luk "
-    "päätöskurssi záróár закрытие κλείσιμο 收盤價 单位净值 基準価額 기준가",
+    "likely close": "netassetvalue navpershare navperunit valeurliquidative anteilwert fiyat "
+    "anteilspreis rücknahmepreis valorliquidativo valorequota cours siste senast stängningskurs "
+    "laatste luk päätöskurssi záróár закрытие κλείσιμο 收盤價 单位净值 基準価額 기준가",
     "unadjusted price": "prc dlyprc",
     "other": "open high low volume vol openprice highprice lowprice pxopen pxhigh pxlow pxvolume "
     "adjopen adjhigh adjlow adjvolume change chg net var dividends dividend stocksplits splits "
@@ -54,7 +54,8 @@ _LONGEST_NAME = 200
 
 _NO_PRICE = re.compile(
     r"\b(?:volumes?|volumen|turnover|umsatz|m(?:ar)?ke?t ?(?:cap\w*|val\w*)|m ?cap|open interest"
-    r"|capitali[sz]ation|outstanding|supply|quantity|qty|n(?:o|umber) of \w+|trades|net assets)\b"
+    r"|capitali[sz]ation|outstanding|supply|quantity|qty|n(?:o|umber) of \w+|trades|net assets"
+    r"|(?:share|unit)s? (?:issued|[io]n issue))\b"
 )
 
 # From the most wanted down. CRSP's price ignores splits, so its return column is better.

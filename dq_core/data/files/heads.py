@@ -57,6 +57,7 @@ class Heads:
 
 def choosable(headings: dict[int, str]) -> dict[int, str]:
     """The `headings`, with a column's number for one that is missing, repeated or very long."""
+    headings = {c: " ".join(name.split()) for c, name in headings.items()}
     counts = Counter(headings.values())
     return {
         c: name if 0 < len(name) <= _LONGEST_CHOICE and counts[name] == 1 else f"column {c + 1}"
@@ -202,6 +203,8 @@ def _label_columns(
                 labels.setdefault(str(kind), c)
     offered = choosable({c: header[c] for c in sorted(columns)})
     if pick and (chosen := pick("asset_column", offered, header)):
+        if len(chosen) > 1:
+            raise DataError("One column must name the assets. Join the chosen ones in the file.")
         return {"asset": chosen[0]} | {k: c for k, c in labels.items() if k == "currency"}
     if not dates_repeat or labels.keys() & {"asset", "permanent id"}:
         return labels

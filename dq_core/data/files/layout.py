@@ -10,7 +10,7 @@ from dataclasses import dataclass, field, replace
 from dq_core.checks import list_names, repeated_names
 from dq_core.data.files import fields, limits
 from dq_core.data.files.choices import ALL_COLUMNS, Pick, join_entries
-from dq_core.data.files.evidence import TWIN, weigh
+from dq_core.data.files.evidence import TWIN, VOLUME, weigh
 from dq_core.data.files.grid import matches
 from dq_core.data.files.heads import Heads, read_heads
 from dq_core.data.files.numbers import GAP
@@ -169,7 +169,8 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         if fields.is_no_price(header[c]) or (named and heads.role(c) == "other")
     }
     others = found.others | (headed if len(headed) < len(numeric) else {})
-    doubts = {c: kind for c, kind in found.doubts.items() if c not in others and not are_tickers}
+    doubts = {c: kind for c, kind in found.doubts.items() if c not in others}
+    doubts = {} if are_tickers and not found.others else doubts
     prices = [c for c in numeric if c not in others and c not in doubts]
     if named and len(prices) == 1 and doubts:
         return _as_fields(heads, {named[0]: "close"}, asset)
@@ -191,7 +192,7 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         layout = _as_assets(heads, prices, asset)
     if left_out := [f"{heads.offered[c]} ({kind})" for c, kind in (others | doubts).items()]:
         note = f"Columns that are no prices were left out: {list_names(left_out)}."
-        if layout.is_single or others.keys() <= headed.keys():
+        if others.keys() <= headed.keys() or (layout.is_single and VOLUME not in others.values()):
             layout.notes.append(note)
         else:
             layout.warnings.append(f"{note} If they are prices, choose all columns.")

@@ -142,9 +142,11 @@ def _date_columns(grid: Grid, filled: Positions, pick: Pick | None) -> tuple[dic
     if chosen and chosen[0] not in found:
         raise DataError(f"There are no dates in {offered[chosen[0]]}. Write them like 2024-01-31.")
 
-    def rank(c: int) -> tuple[bool, bool, bool, int]:
-        is_constant = len(grid.block(probe[len(probe) // 2 :], [c]).unique()) == 1
-        return is_constant, found[c] == dates.YEARS, c not in headed, c
+    n_days = {c: len(grid.block(probe[len(probe) // 2 :], [c]).unique()) for c in found}
+
+    def rank(c: int) -> tuple[bool, bool, bool, bool, int]:
+        is_rare = 2 * n_days[c] < max(n_days.values())  # as the maturities of bonds are
+        return n_days[c] == 1, found[c] == dates.YEARS, c not in headed, is_rare, c
 
     ranked = chosen or sorted(found, key=rank)
     is_sure = any(found[c] != dates.YEARS and (c == 0 or c in headed) for c in ranked[:1])

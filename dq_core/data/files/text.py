@@ -91,7 +91,10 @@ def split_text(text: str | bytes, notes: list[str]) -> Grid:
     if len(content) > limits.MOST_CELLS and separator != " " and b'"' not in content:
         limits.check_limit(content.count(separator.encode()), limits.MOST_CELLS, "cells")
     notes.append(f"Columns are separated by {_SEPARATORS.get(separator, repr(separator))}.")
-    return Grid.joined(_pieces(content, separator), separator, None)
+    pieces = _pieces(content, separator)
+    if b'"' in content and b'="' in content:  # ="007" keeps a spreadsheet from reading 7
+        pieces = ((pc.replace_substring_regex(each, '^="(.*)"$', r"\1"), n) for each, n in pieces)
+    return Grid.joined(pieces, separator, None)
 
 
 def _pieces(content: bytes, separator: str) -> Iterator[Piece]:
