@@ -41,7 +41,7 @@ MARKETS = (
     Market(".TA", "ILS", "il|israel", "telaviv|^(?:xtae|tase)$"),
     Market(".SR", "SAR", "sa|saudiarabia", "saudi|^xsau$"),
     Market(".JO", "ZAR", "za|southafrica", "johannesburg|^x?jse$"),
-    Market(".TO", "CAD", "ca|canada", "toronto|^(?:xtse|tsx)$"),
+    Market(".TO", "CAD", "ca|cdn|canada", "toronto|^(?:xtse|tsx)$"),
     Market(".V", "CAD", "ca", "venture|^(?:xtsx|tsxv)$"),
     Market(".NE", "CAD", "ca", "cboecanada|^neo"),
     Market(".MX", "MXN", "mx|mexico", "mexicana|^(?:xmex|bmv)$"),
@@ -68,6 +68,14 @@ MARKETS = (
 )
 # Several main markets quote in these, so the currency alone names none.
 _SHARED = ("EUR", "CNY")
+# Funds' files often put Bloomberg's code after a ticker. Each stands here with Yahoo's suffix.
+_CODES = (
+    "LN=.L GR=.DE GY=.DE FP=.PA NA=.AS BB=.BR PL=.LS IM=.MI SM=.MC SQ=.MC ID=.IR AV=.VI FH=.HE "
+    "GA=.AT SW=.SW SE=.SW DC=.CO SS=.ST NO=.OL PW=.WA TI=.IS IT=.TA AB=.SR SJ=.JO CN=.TO CT=.TO "
+    "MM=.MX BZ=.SA JP=.T JT=.T HK=.HK C1=.SS C2=.SZ KS=.KS TT=.TW IN=.NS IS=.NS SP=.SI AU=.AX "
+    "AT=.AX NZ=.NZ UN= UW= UQ= UP="
+)
+_SUFFIXES = dict(pair.split("=") for pair in _CODES.split())
 
 
 def find_listing(
@@ -88,9 +96,13 @@ def find_listing(
         return None
     if with_code := re.fullmatch(r"(.+):(x[a-z]{3})", ticker):  # as in ALV:xetr
         return find_listing(with_code[1], isin, with_code[2], currency, "", True) or with_code[1]
+    market, nation = _market_named(exchange), word(country)
+    is_trust = ticker.endswith(" UN") and (market.currency if market else currency) == "CAD"
+    coded = re.fullmatch(r"(\S+) (\w\w)(?i: equity)?", ticker)
+    if coded and coded[2] in _SUFFIXES and not is_trust:
+        return _symbol_on(_SUFFIXES[coded[2]], coded[1])
     if not re.fullmatch(r"[\w.&*/-]{1,12}(?: [A-Z]{1,3})?", ticker):
         return isin or None
-    market, nation = _market_named(exchange), word(country)
     if not market and isin:
         return None if isin.startswith("US") and currency in ("", "USD") else isin
     fitting = [
@@ -100,7 +112,7 @@ def find_listing(
         and (currency not in ("", *_SHARED) or re.fullmatch(each.country, nation))
     ]
     if market := market or (fitting[0] if fitting and trusts_place else None):
-        return None if market is US else _symbol_on(market, ticker)
+        return None if market is US else _symbol_on(market.suffix, ticker)
     is_abroad = currency not in ("", "USD") or (nation and not re.fullmatch(US.country, nation))
     return "" if is_abroad else None
 
@@ -113,11 +125,12 @@ def has_suffix(ticker: str) -> bool:
 @lru_cache(256)
 def _market_named(exchange: str) -> Market | None:
     place = word(exchange.replace("(", " "))
-    return next((each for each in MARKETS if re.search(each.names, place)), None)
+    named = [each for each in MARKETS if re.search(each.names, place)]
+    return next(iter(named or [m for m in MARKETS if re.fullmatch(m.country, place)]), None)
 
 
-def _symbol_on(market: Market, ticker: str) -> str:
+def _symbol_on(suffix: str, ticker: str) -> str:
     bare = re.sub(r"[ ./]+", "-", ticker.upper().rstrip("./*"))
-    if bare.isdigit() and market.suffix == ".HK":
+    if bare.isdigit() and suffix == ".HK":
         bare = bare.lstrip("0").zfill(4)
-    return bare + market.suffix
+    return bare + suffix

@@ -189,7 +189,8 @@ class Holdings:
         assets = match_names(claims, [asset for asset in data.assets if asset not in taken])
         bare = {name: assets[t] for name, t in tickers.items() if t in assets and claims[t] == 1}
         found |= bare
-        return {name: found[name] for name in self.sizes if name in found}, list(bare)
+        doubtful = [name for name in bare if " " not in name]  # VOD LN names its market
+        return {name: found[name] for name in self.sizes if name in found}, doubtful
 
 
 def list_shares(shares: Mapping[str, float | None]) -> str:
@@ -343,7 +344,7 @@ def read_constituents(
     {'AAPL': 0.075, 'MSFT': 0.06}
     """
     loaded = load(file)
-    read = _read(loaded, Options(decimal, encoding, table, None, columns))
+    read = _read(loaded, Options(decimal, encoding, table, None, columns, is_fund=True))
     # Beside American companies, a bare ticker from abroad may find the prices of one of those.
     mark = " (abroad)" if read.sizes.keys() - read.listings.keys() else ""
     names = {name: symbol or name + mark for name, symbol in read.listings.items()}

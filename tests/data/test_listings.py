@@ -30,6 +30,8 @@ def priced(text, names):
         ("AAPL", {"isin": "US0378331005"}, None),
         ("NESN", {"currency": "CHF"}, "NESN.SW"),
         ("SAN", {"currency": "EUR"}, ""),
+        ("BN", {"exchange": "CA"}, "BN.TO"),
+        ("REI UN", {"currency": "CAD"}, "REI-UN.TO"),
         ("VOD.L", {"exchange": "LSE"}, None),
     ],
 )

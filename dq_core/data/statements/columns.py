@@ -10,7 +10,7 @@ from itertools import combinations, pairwise
 
 import numpy as np
 
-from dq_core.data.files.grid import quoted
+from dq_core.data.files.fields import is_ticker
 from dq_core.data.files.numbers import SIGNS
 from dq_core.data.statements import guesses, ledgers
 from dq_core.data.statements.headings import MONEY, NAMES, NUMBERS, ROLES, SIZES, is_currency
@@ -51,6 +51,8 @@ def name_columns(table: Table, answered: dict[int, str]) -> None:
     for column in table.columns:
         column.role = _by_content(column, table)
         column.is_answered = column.position in answered
+    for column in table.having(*NAMES):
+        column.role = "" if _names_the_whole(column, table) else column.role
     given = answered | {c: role for c, role in declared.items() if role not in answered.values()}
     table.assign({table.columns[c]: role for c, role in (given | answered).items()})
     if (values := table.having("value")) and not values[0].is_given:
@@ -75,7 +77,7 @@ def settle(table: Table, decimal: str, unit: str | None) -> None:
     elif (amount := table.roles.get("amount")) and "value" not in table.roles:
         is_money = amount.currency or amount.share(re.compile(r"[^\d.,' -]").search) or unit
         if "price" in table.roles and len(table.having(*SIZES)) == 1 and not is_money:
-            question = f"Beside a price, {quoted(amount.heading)} may be a value or a quantity."
+            question = f"Beside a price, {amount.label} may be a value or a quantity."
             table.doubt = Doubt(question, {amount: "quantity"})
         table.assign({amount: "value"})
     currencies = table.having("currency") or [
@@ -127,6 +129,15 @@ def _by_content(column: Column, table: Table) -> str:
     return "" if is_flags and len(table.having(*NAMES)) > 1 else role
 
 
+def _names_the_whole(column: Column, table: Table) -> bool:
+    """One name throughout is the fund's or the owner's, where other codes tell the rows apart."""
+    is_dated = any(len(each.words) > 1 for each in table.having("date"))
+    return (len(column.words) == 1 and not is_dated) and any(
+        each.shape == "t" and len(each.words) == len(each.cells) > 1 and each.share(is_ticker) > 0.5
+        for each in table.having(column.role, "")
+    )
+
+
 def _find_product(table: Table, decimal: str) -> None:
     """Where one column is the product of two, those are the value, the quantity and the price."""
     numeric = [c for c in table.having(*MONEY, "price", "cost", "") if c.shape == "n"]
@@ -149,11 +160,12 @@ def _find_product(table: Table, decimal: str) -> None:
     }
     if len(counts) == 1:
         count = counts.pop()
-        table.notes.append(f"{count.heading} holds share counts, as the table's own sums show.")
+        name = count.heading or count.label
+        table.notes.append(f"{name} holds share counts, as the table's own sums show.")
         table.assign({count: "quantity"})
     is_costed = any(column.role == "cost" for each in products for column in each)
     if len(products) == 2 and not is_costed and not table.having("value", "weight", "part"):
-        first, second, third = (quoted(column.heading) for column in products[0])
+        first, second, third = (column.label for column in products[0])
         table.warnings.append(
             f"{third} is {first} times {second}. Check that it is the value, not the cost."
         )

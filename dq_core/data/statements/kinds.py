@@ -2,7 +2,7 @@
 
 import re
 
-from dq_core.data.statements.headings import SIZES, is_currency
+from dq_core.data.statements.headings import SIZES, currency_in, is_currency
 from dq_core.data.statements.rows import Kind, Row, stated_sum
 from dq_core.data.yahoo.tickers import is_isin
 
@@ -20,10 +20,12 @@ _CASH_NAME = (
     r"(?:\w{3} |total |free |available |uninvested |settled |futures |fdic.* |bank )?"
     rf"(?:{_CASH_WORD})(?:\W*(?:[&(,/]|and\b|balance|account|sweep|collateral|equiv|reserve"
     r"|deposit|total|\b\w{3}$).*)?|.*\b(?:deposit|cash) sweep\b.*|(?:us|u\.s\.) dollars?|euro"
+    r"|pounds? sterling|futures margin.*"
 )
 # Other codes, such as AMD, COP and NOK, are better known as tickers.
 _CASH_CODE = r"\$?(?:USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|HKD|SGD|SEK|DKK|CNY|CNH|KRW)"
 _CASH_TICKER = r"\$+CASH.*|CASH_\w+|(?:CUR:|CASH[. ])[A-Z]{3}|[A-Z]{3}[_-]CASH"
+_CASH_TICKER += rf"|_CURRENCY[A-Z]{{3}}|{_CASH_CODE}[./]{_CASH_CODE}"
 _CASH_CLASS = r"cash\b|forex|currency$|fx$|money market"
 _MONEY_FUND_TICKER = r"[A-Z]{3}XX\W*|\w+\*\*"
 _MONEY_FUND_NAME = r"money[ -]?m(?:ar)?ke?t|\bmmf\b|geldmarkt|\bcash (?:fund|cf|reserves)\b"
@@ -32,10 +34,10 @@ _DERIVATIVE_CLASS = (
     r"(?:options?|futures?|forwards?|swaps?|opt|optn|fut|fop|warrants?|derivatives?|calls?|puts?)"
 )
 _DERIVATIVE_NAME = (
-    r"[-+.]?[A-Z]{1,6}\d? *\d{6}[CP][\d.]+$"  # as the options clearing house writes them
+    r"[-+.]?[A-Z]{1,6}\d? *\d{6}[CP][\d./]+$"  # as the options clearing house writes them
     r"|\S+ .*\d.* \$?[\d.]+ ?(?:[CP]|CALL|PUT)\b(?: \(.*| OPTION)?$"  # expiry, strike and right
-    r"|.* \d+/\d+/\d+ (?:CALL|PUT) \$?\d|(?:CALL|PUT) .*\$?\d"
-    r"|/[A-Z0-9]+[FGHJKMNQUVXZ]\d\d?$"  # a future with its month's letter
+    r"|.* \d+/\d+/\d+ (?:CALL |PUT |[CP])\$?\d|(?:CALL|PUT) .*\$?\d"
+    r"|/[A-Z0-9]+$"  # a future
     r"|.*(?:\bFUT(?:URES?)?|MINI)\b.* (?:JAN|FEB|MAR|APR|MAY|JUN|JUL|AUG|SEP|OCT|NOV|DEC) ?\d\d"
 )
 _SHORT = r"short(?: (?:position|sale|stock|equity))?"
@@ -46,12 +48,11 @@ _BOND_WORD = r"\b(?:bills?|bonds?|notes?|treas\w*|cpn|cds?|due|fixed income|anle
 
 def classify(rows: list[Row], decimal: str) -> None:
     """Set the kind of each of one table's `rows`, whose numbers have that `decimal` mark."""
-    # A column headed Type may only say whether the account is on cash or on margin.
-    types = {row.text("type").casefold() for row in rows if "quantity" in row.numbers} - {""}
-    is_class = not types or not types <= {"cash", "margin", "short"}
+    counted = [row for row in rows if "quantity" in row.numbers]
+    telling = [role for role in ("class", "type") if not _names_accounts(role, counted)]
     among_tickers = has_tickers(rows)
     for row in rows:
-        row.kind = _kind(row, row.text("class") or (row.text("type") if is_class else ""))
+        row.kind = _kind(row, next(filter(None, map(row.text, telling)), ""))
         if among_tickers and row.asset.istitle() and _fits(_TOTAL, row.asset):
             row.kind = Kind.TOTAL  # though its prices may have been summed as well
         if row.table.is_trades:
@@ -76,6 +77,13 @@ def may_be_total(row: Row) -> bool:
     return _fits(_TOTAL, row.asset) and not is_stock and _is_bare(row)
 
 
+def _names_accounts(role: str, rows: list[Row]) -> bool:
+    """Whether a type or a class only says that the account is on cash or on margin."""
+    words = {row.text(role).casefold() for row in rows} - {""}
+    is_possible = role == "type" or any(_is_listed(r) and not is_currency(r.asset) for r in rows)
+    return is_possible and bool(words) and words <= {"cash", "margin", "short"}
+
+
 def _kind(row: Row, asset_class: str) -> Kind:
     asset, name = row.asset, row.name
     if "n" not in row.line.shape:
@@ -98,6 +106,8 @@ def _kind(row: Row, asset_class: str) -> Kind:
         return Kind.BOND
     roles = row.table.roles
     is_sum = "quantity" in roles and "quantity" not in row.numbers and bool(row.numbers)
+    if currency_in(row.text("quantity")) and row.line.shape.count("n") == 1:
+        return Kind.UNNAMED  # a sum of money is no count of shares
     return (
         Kind.UNNAMED
         if not asset or ("ticker" in roles and is_sum and not _is_symbol(asset))

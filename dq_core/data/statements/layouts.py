@@ -1,6 +1,7 @@
 """The exports that are known by their headings. docs/files.md says how to add one."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from unicodedata import normalize
 
 from dq_core.data.files.choices import split_entries
@@ -22,6 +23,12 @@ class Layout:
     parts: str = ""
     has_both_decimals: bool = False  # either mark sets off decimals, and none thousands
     names_listings: bool = False  # a ticker abroad is named with its exchange, as in ALV.DE
+
+    @cached_property
+    def headings(self) -> list[tuple[set[str], str]]:
+        """Each of `columns` as its spellings and its role."""
+        declared = entries(self.columns).items()
+        return [({*map(word, spellings.split("|"))}, role) for spellings, role in declared]
 
 
 LAYOUTS = (
@@ -69,9 +76,14 @@ LAYOUTS = (
         "Open Positions=ignore, DataDiscriminator=ignore, Symbol=ticker, Value=value, Code=ignore",
     ),
     Layout(
+        "interactive investor transactions",
+        "Symbol=ticker, Sedol=isin, Debit=action, Credit=action, Running Balance=ignore",
+        "(Debit)=buy, (Credit)=sell",
+    ),
+    Layout(
         "iShares fund",
         "Ticker|Issuer Ticker|Emittententicker=ticker, Asset Class|Anlageklasse=class, "
-        "Weight (%)|Gewichtung (%)=weight, Notional Value|Nominalwert=ignore",
+        "Weight (%)|Gewichtung (%)=weight, Notional Value|Nominalwert=ignore, Price|Kurs=price",
         names_listings=True,
     ),
     Layout(
@@ -129,14 +141,9 @@ def find_layout(header: list[str]) -> tuple[Layout | None, dict[int, str]]:
     """The layout that has this `header`, and the roles that it declares by position."""
     positions = {word(normalize("NFKC", text)): c for c, text in enumerate(header)}
     for layout in LAYOUTS:
-        roles = {
-            next(
-                (positions[w] for w in map(word, spellings.split("|")) if w in positions), -1
-            ): role
-            for spellings, role in entries(layout.columns).items()
-        }
-        if -1 not in roles:
-            return layout, roles
+        found = [(positions.keys() & words, role) for words, role in layout.headings]
+        if all(words for words, _ in found):
+            return layout, {min(positions[w] for w in words): role for words, role in found}
     return None, {}
 
 

@@ -13,7 +13,6 @@ from itertools import combinations
 import numpy as np
 
 from dq_core.checks import Floats, list_names
-from dq_core.data.files.grid import quoted
 from dq_core.data.statements.headings import MONEY, NAMES, is_currency, names_account
 from dq_core.data.statements.rows import column_numbers
 from dq_core.data.statements.tables import Column, Doubt, Table
@@ -221,7 +220,7 @@ def _columns_of_dealings(table: Table, dates: _Dates) -> list[Column]:
 
 
 def _headings(columns: list[Column]) -> str:
-    names = list_names((quoted(c.heading) if c.heading else c.position + 1 for c in columns), 4)
+    names = list_names((column.label for column in columns), 4)
     return f"column{'s' * (len(columns) > 1)} {names}"
 
 

@@ -33,7 +33,7 @@ def appraise(
     if odd := [row.label for row in held if _disagrees(row)]:
         warnings.append(
             f"Quantity times price is not the stated value for {list_names(dict.fromkeys(odd))}. "
-            "The stated value was used, so check that all values are in one currency."
+            "The value was used, so check that these are stocks or funds, valued in one currency."
         )
     units = sorted({row.currency for row in held} - {""})
     if len(units) < 2:

@@ -31,6 +31,7 @@ class Options:
     columns: Answer = None
     actions: Answer = None
     kept: Mapping[str, str] = field(default_factory=dict)
+    is_fund: bool = False  # its share counts are of no use, so any percentages come before them
 
     def answer(self, option: str, tables: list[Table]) -> dict[str, str]:
         """The "columns" or "actions", and those kept for the headings of one of the `tables`."""

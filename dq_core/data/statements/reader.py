@@ -67,7 +67,7 @@ def _fill(reading: Reading, tables: list[Table], decimal: str, options: Options)
     elif "value" in used[0].roles and not any(row.kind == Kind.CASH for row in rows):
         rows += _cash_elsewhere(others, decimal)
     currencies = money.appraise(rows, others, reading.notes, reading.warnings)
-    add_up(reading, rows, currencies, "shares" if is_trades else options.unit)
+    add_up(reading, rows, currencies, "shares" if is_trades else options.unit, options.is_fund)
 
 
 def is_statement(file: NamedBytes) -> bool:

@@ -116,7 +116,7 @@ def _mark_lots(rows: list[Row]) -> list[list[Row]]:
 
 
 def _may_be_lot(row: Row, head: Row) -> bool:
-    is_same_account = row.text("account") in ("", head.text("account"))
+    is_same_account = row.text("account") in ("", head.text("account")) or _sums_accounts(head)
     if not head.asset or Kind.TOTAL in (row.kind, head.kind) or not is_same_account:
         return False
     if row.asset:
@@ -124,6 +124,11 @@ def _may_be_lot(row: Row, head: Row) -> bool:
     is_nameless = row.name in ("", head.name) or bool(_SAYS_LOT(row.name)) or "d" in row.line.shape
     is_counted = "quantity" in row.numbers or "quantity" not in head.numbers
     return is_nameless and is_counted and row.kind in (Kind.UNNAMED, Kind.LOT)
+
+
+def _sums_accounts(row: Row) -> bool:
+    """A statement that tags its rows leaves the account out of those that stand for all."""
+    return row.table.is_tag and "account" in row.table.roles and not row.text("account")
 
 
 def _parts(summary: Row, others: list[Row]) -> list[Row]:
@@ -136,7 +141,7 @@ def _parts(summary: Row, others: list[Row]) -> list[Row]:
 
 def _look_like_lots(lots: list[Row], summary: Row) -> bool:
     """Whether each is written otherwise than its summary: with a date, or without the ticker."""
-    says_summary = any(
+    says_summary = _sums_accounts(summary) or any(
         re.fullmatch(r"(?i)summary|position", text) for text in summary.line.having("t")
     )
 

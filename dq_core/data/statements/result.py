@@ -38,8 +38,13 @@ class Reading:
     sheets: dict[str, bool] = field(default_factory=dict)
 
 
-def add_up(reading: Reading, rows: list[Row], currencies: list[str], unit: str | None) -> None:
-    """Fill `reading` from `rows`, whose worth is in these `currencies`, in any given `unit`."""
+def add_up(
+    reading: Reading, rows: list[Row], currencies: list[str], unit: str | None, is_fund: bool
+) -> None:
+    """Fill `reading` from `rows`, whose worth is in these `currencies`.
+
+    `unit` and `is_fund` are as in `Options`.
+    """
     for row in rows:
         if row.kind == Kind.POSITION and row.worth == 0 and row.numbers.get("quantity"):
             row.kind = Kind.WORTHLESS
@@ -48,7 +53,7 @@ def add_up(reading: Reading, rows: list[Row], currencies: list[str], unit: str |
         only = f", only rows of these kinds: {kinds}" if kinds else ""
         raise DataError(f"The table has no holdings with a ticker{only}. Add a row per ticker.")
     is_mixed = len(currencies) > 1
-    reading.unit, role = _choose_unit(positions, is_mixed, unit)
+    reading.unit, role = _choose_unit(positions, is_mixed, unit, is_fund)
     is_money = (reading.unit, role) == ("amounts", "value")
     if role == "value" and not is_money:  # by the user's word, the column is no money
         for row in rows:
@@ -93,7 +98,9 @@ def _n_accounts(rows: list[Row]) -> int:
     return len({(row.table, row.text("account")) for row in rows})
 
 
-def _choose_unit(positions: list[Row], is_mixed: bool, given: str | None) -> tuple[str, str]:
+def _choose_unit(
+    positions: list[Row], is_mixed: bool, given: str | None, is_fund: bool
+) -> tuple[str, str]:
     """The unit, and the role of the column that holds it."""
     counts = Counter(role for row in positions for role in row.numbers)
     if counts["value"]:  # where one is missing, it follows from the quantity and the price
@@ -101,7 +108,8 @@ def _choose_unit(positions: list[Row], is_mixed: bool, given: str | None) -> tup
     # Each account's percentages add up to a whole, and cannot be added to another's.
     whole = max(sum(r.numbers.get(role, 0) for r in positions) for role in _UNIT_ROLES["weights"])
     is_one_whole = _n_accounts(positions) == 1 or 90 < whole < 101
-    best_first = {"weight": is_one_whole, "value": not is_mixed, "part": is_one_whole and is_mixed}
+    is_by_part = is_one_whole and (is_mixed or is_fund)
+    best_first = {"weight": is_one_whole, "value": not is_mixed, "part": is_by_part}
     order = [role for role, is_apt in best_first.items() if is_apt]
     order += ["quantity", "value", "weight", "part"]
     enough = 0.8 * max(counts[role] for role in order)

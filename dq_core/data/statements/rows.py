@@ -17,6 +17,8 @@ from dq_core.errors import DataError
 
 # A longer text is a remark that found its way into a name's cell.
 _LONGEST_NAME = 120
+# What some brokers add to the name in each trade: "100 @ 25.50".
+_TRADE_TERMS = re.compile(r" [\d,.]{1,20} @ .*")
 
 
 class Kind(StrEnum):
@@ -94,8 +96,14 @@ def stated_sum(line: Line, decimal: str) -> dict[str, float]:
     return {} if np.isnan(number) else {"value": float(number)}
 
 
+def isin_in(text: str) -> str:
+    """The ISIN among the words of `text`, or nothing."""
+    return next(filter(is_isin, text.split()), "")
+
+
 def _named(table: Table, line: Line) -> Row:
     ticker, isin, name = (table.cell(line, role) for role in NAMES)
+    isin, name = isin_in(isin) or isin, _TRADE_TERMS.sub("", name)
     if "ticker" in table.roles:
         # Where others have a ticker, a number such as a CUSIP finds no prices. An ISIN does.
         is_lot = line.shape[table.roles["ticker"].position] == "d"  # under its purchase date

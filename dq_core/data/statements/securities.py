@@ -8,7 +8,7 @@ from dq_core.checks import list_names
 from dq_core.data.currencies import major_unit
 from dq_core.data.exchanges import find_listing, has_suffix
 from dq_core.data.statements.headings import currency_in, is_currency
-from dq_core.data.statements.rows import Kind, Row
+from dq_core.data.statements.rows import Kind, Row, isin_in
 from dq_core.data.yahoo.tickers import is_isin
 from dq_core.names import loose_name
 
@@ -108,7 +108,7 @@ def _companies(rows: list[Row]) -> dict[Row, str]:
 
 
 def _isin(row: Row) -> str:
-    return next(filter(is_isin, (row.line.cells[c.position] for c in row.table.having("isin"))), "")
+    return isin_in(" ".join(row.line.cells[c.position] for c in row.table.having("isin")))
 
 
 def _listing(row: Row, is_varied: bool) -> str | None:

@@ -35,7 +35,10 @@ def tables_to_read(rows: dict[Table, list[Row]]) -> list[Table]:
         rest = {a: n - own.get(a, 0) for a, n in together.items() if n != own.get(a, 0)}
         is_same = all(math.isclose(n, rest.get(a, math.nan), rel_tol=1e-4) for a, n in own.items())
         if not own or not own.keys() <= rest.keys():
-            is_repeat = _rank(main)[2] and not _rank(table)[2]  # a breakdown by sector or class
+            # A breakdown by sector or class has no tickers, and no share counts.
+            is_repeat = _rank(main)[2] and not table.having("ticker", "isin", "quantity")
+            if is_repeat and own and "value" in table.roles:
+                main.warnings.append(f"Left out for naming no tickers: {table.label}.")
         elif all(table.header.cells != other.header.cells for other in others):
             is_account = _is_account(table.title) and _rank(table) >= _rank(main)
             is_repeat = is_same or (table is not main and not is_account)

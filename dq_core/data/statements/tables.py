@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dq_core.data.files import dates, limits
-from dq_core.data.files.grid import Grid, matches
+from dq_core.data.files.grid import Grid, matches, quoted
 from dq_core.data.files.numbers import GAP
 from dq_core.data.statements.headings import NAMES, SIZES, read_heading
 from dq_core.data.statements.layouts import Layout
@@ -47,6 +47,11 @@ class Column:
     @property
     def is_given(self) -> bool:
         return self.rank < 0
+
+    @property
+    def label(self) -> str:
+        """The column as a message names it."""
+        return quoted(self.heading) if self.heading else f"#{self.position + 1}"
 
     @property
     def words(self) -> set[str]:
@@ -118,11 +123,13 @@ def find_tables(grid: Grid, sheet: str) -> list[Table]:
     """The tables of `grid`, which messages call `sheet`. Lines above them form one of their own."""
     lines, title = _lines(grid), ""
     tables = [Table(sheet, "", Line(1, [""] * grid.width, "." * grid.width))]
-    for line, after in zip(lines, [*lines[1:], None], strict=False):
+    for n, (line, after) in enumerate(zip(lines, [*lines[1:], None], strict=False)):
         if tables[-1].is_tag and line.cells[0] != tables[-1].title:
             tables.append(Table(sheet, "", tables[0].header))
         texts = line.having("t")
-        if after and _is_header(line, after, tables[-1]):
+        # The name of an account may stand between a header and its first row.
+        rows = (each for each in lines[n + 1 : n + 4] if len(each.shape.replace(".", "")) > 1)
+        if after and _is_header(line, next(rows, after), tables[-1]):
             is_tag = after.cells[0] == line.cells[0] != ""
             tables.append(Table(sheet, line.cells[0] if is_tag else title, line, is_tag))
         elif len(texts) != 1 or "n" in line.shape or not (after and _heads_assets(after)):

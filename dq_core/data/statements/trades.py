@@ -12,6 +12,7 @@ from dq_core.data.statements.headings import MONEY, is_currency
 from dq_core.data.statements.layouts import entries
 from dq_core.data.statements.questions import MOST_ASKED, HoldingsQuestion
 from dq_core.data.statements.rows import Kind, Row
+from dq_core.data.statements.tables import Column
 from dq_core.errors import DataError
 
 # In lower case and without accents, as `_fold` leaves them.
@@ -20,10 +21,10 @@ _WORDS = {
     "buy": r"buy|bought|purchased?|bot|bto|btc|cover|^b$|transfer(?:red)? in|savings? plan|sparplan"
     r"|einlieferung|suscripcion|souscription|sottoscrizione|покупка|매수"
     r"|(?:wertpapier|an)?kauf|achat|compra|acquisto|(?:aan)?koop|kj?[oø][pb]t?|osto|kupno"
-    rf"|(?:证券)?买入|買付?|{_REINVESTED}",
+    rf"|(?:证券)?买入|(?:株式現物|現股?|信用新規|信用返済)?買付?|{_REINVESTED}",
     "sell": r"sell|sold|sale|sld|sto|stc|redemption|^s$|transfer(?:red)? out|(?:wertpapier)?verkauf"
-    r"|vente|venta|venda|vendita|verkoop|sal[jgt]|solgt|myynti|sprzedaz|(?:证券)?卖出|売[却付]?"
-    r"|auslieferung|продажа|매도",
+    r"|vente|venta|venda|vendita|verkoop|sal[jgt]|solgt|myynti|sprzedaz|(?:证券)?卖出"
+    r"|(?:株式現物|現股?|信用新規|信用返済)?[売賣][却付]?|auslieferung|продажа|매도",
     # These move money and no shares, though some state the number of shares that was held.
     "ignore": r"(?<!stock )(?<!scrip )(?:div(?:idend\w*)?|distribution)|cdiv|interest|fees?|tax"
     r"|withholding|ausschuttung|zinsen|coupon|cap(?:ital)? gains?|utdelning|utbytte|udbytte|osinko"
@@ -50,6 +51,8 @@ _DONE = re.compile(
 )
 # A dividend or a fee per share is less than this part of a share's price.
 _INCOME_PART = 0.2
+# An action may be a number such as 1 or -1. A longer one is a sum.
+_LONGEST_CODE = 2
 
 
 def sign_quantities(rows: list[Row], answered: dict[str, str]) -> None:
@@ -143,6 +146,7 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
                 raise row.unreadable("quantity")
             is_plain = action.isalpha() and not _REINVESTS(_fold(action))
             is_trade = effect in ("buy", "sell") and (is_plain or row.first("price"))
+            is_trade = is_trade or (effect == "signed" and row.first("price") and row.first(*MONEY))
             if is_trade or "split" in _fold(action):
                 raise refusal(f"and line {row.line.number} does not say how many shares it moves")
         if row.kind == Kind.POSITION and count and not effect:
@@ -155,14 +159,26 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
 
 
 def _action(row: Row) -> str:
-    """The row's action, without the security, numbers and codes that it may name."""
-    if "action" not in row.table.roles:
+    """The row's action: its first, or all of those in the columns that the user named."""
+    if not (columns := row.table.having("action")):
         return "Trade" if row.first(*MONEY) <= 0 else "Money in"
-    cells = (row.line.cells[each.position][:200] for each in row.table.having("action"))
-    text = next((cell for cell in cells if word(cell) or cell in ("+", "-")), "(blank)")
+    said = {column: text for column in columns if (text := _action_under(column, row))}
+    answered = " ".join(text for column, text in said.items() if column.is_answered)
+    return (answered or next(iter(said.values()), "(blank)"))[:60].strip()
+
+
+def _action_under(column: Column, row: Row) -> str:
+    """One cell's action, without the security, numbers and codes that it may name."""
+    text, shape = row.line.cells[column.position][:200], row.line.shape[column.position]
+    if shape == "." and text != "-":
+        return ""
+    if shape == "n" and len(text) > _LONGEST_CODE:  # a sum under Debit, or under Credit
+        return f"({column.heading})"
+    if column.is_answered and (reference := re.fullmatch(r"([A-Z]+)\d{4,}", text)):  # B30208
+        return reference[1]
     words = (text.replace(row.name, " ") if len(row.name) > 5 else text).split()
     own = [w for w in words if w.strip("()") != row.text("ticker") and not is_currency(w)]
-    return (" ".join(w for w in own if word(w) and not re.search(r"\d", w)) or text)[:60].strip()
+    return " ".join(w for w in own if word(w) and not re.search(r"\d", w)) or text
 
 
 def _state(row: Row) -> str:
@@ -170,7 +186,10 @@ def _state(row: Row) -> str:
     if re.search("(?i)fill|execut|cumul", row.heading("quantity")):
         return ""
     texts = [text for text in row.line.having("t") if text not in (row.name, row.text("action"))]
-    state = next((text for text in texts if _VOID.fullmatch(_fold(text))), row.text("status"))
+    dated = [each.heading for each in row.table.having("") if row.line.shape[each.position] == "d"]
+    states = [text for text in texts if _VOID.fullmatch(_fold(text))]
+    states += [heading for heading in dated if _VOID.match(_fold(heading))]  # Cancelled on
+    state = next(iter(states), row.text("status"))
     return "" if is_done(state) else state
 
 

@@ -1,0 +1,129 @@
+"""Columns and rows that look like something else, until the rest of the table is seen."""
+
+import pytest
+
+import dq_core as dq
+from tests.data.test_holdings_questions import BOUGHT, question
+from tests.data.test_statements import AMOUNTS, PLAIN, SHARES, read, told
+from tests.helpers import file, random_prices
+
+ISINS = {"DE0008404005": 60, "FR0000120578": 15}
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes"),
+    [
+        ("Fund Name,Security Ticker,Value\nOak,AAA,600\nOak,BBB,300\n", AMOUNTS[1]),
+        ("Symbol,Holding Ticker,Value\nOAK,AAA,600\nOAK,BBB,300\n", AMOUNTS[1]),
+        (
+            "Class ISIN,Constituent ISIN,Constituent Weighting\n"
+            + "".join(f"LU0322253906,{isin},{size}\n" for isin, size in ISINS.items()),
+            ISINS,
+        ),
+        ("Symbol,Name,Value\nAAA,Lot one,600\nAAA,Lot two,300\n", {"AAA": 900}),
+    ],
+)
+def test_the_funds_own_name_is_no_holding(text, sizes):
+    assert read(text).sizes == sizes
+
+
+def test_one_name_beside_codes_under_an_unknown_heading_is_a_question():
+    text = "Fund,Kennung,Value\nOak,AAA,600\nOak,BBB,300\n"
+    assert question(text).choices == ("Kennung=ticker",)
+
+
+@pytest.mark.parametrize("heading", ["Type", "Security Type", "Asset Class"])
+@pytest.mark.parametrize("ticker", ["AMD", "COP", "NOK"])
+def test_a_cash_account_makes_no_ticker_a_currency(heading, ticker):
+    text = f"Symbol,{heading},Quantity,Price\n{ticker},Cash,60,10.5\nBBB,Cash,15,20.5\n"
+    assert read(text).sizes == {ticker: 60, "BBB": 15}
+
+
+@pytest.mark.parametrize(
+    "row",
+    ['BUYING POWER,"$24,873.40"', "/MES,1", "AAA270617C390/480,1", "GBP.USD,8", "_CURRENCYEUR,8"],
+)
+def test_what_is_no_stock_is_left_out_and_named(row):
+    holdings = read(f"Instrument,Qty\nAAA,60\nBBB,15\n{row}\n")
+    assert holdings.sizes == SHARES[1] and row.split(",")[0] in holdings.warnings[0]
+
+
+def test_a_row_for_all_accounts_is_not_added_to_theirs():
+    rows = ["AAA,,60", "AAA,U1,60", "BBB,,15", "BBB,U1,10", "BBB,U2,5"]
+    tagged = "Positions,Header,Symbol,Account,Quantity\n" + "".join(
+        f"Positions,Data,{row}\n" for row in rows
+    )
+    assert read(tagged).sizes == SHARES[1]
+    assert read("Symbol,Account,Quantity\nAAA,,60\nAAA,IRA,60\n").sizes == {"AAA": 120}
+
+
+def test_a_table_without_tickers_is_read_if_it_counts_shares_and_else_warned_of():
+    funds = read(PLAIN + "\nFunds\nName,Units,Value\nOak Global,5,100.00\n")
+    assert funds.sizes == AMOUNTS[1] | {"Oak Global": 100}
+    unproven = read(PLAIN + "\nFunds\nName,Value\nOak Global,100.00\n")
+    assert unproven.sizes == AMOUNTS[1] and "no tickers: Funds" in unproven.warnings[0]
+
+
+def test_a_header_may_stand_above_an_accounts_name():
+    text = "Yours,Total Value\nFirst plan\nBalance: $900\nOak (AAA),600\nElm (BBB),300\n"
+    assert question(text).choices == ("Yours=name",)
+    assert read(text, columns="Yours=name").sizes == AMOUNTS[1]
+
+
+def test_a_code_that_is_kept_from_a_spreadsheet_is_the_code():
+    text = 'Code,Shares\n="000001",60\n"=""000002""",15\n'
+    assert read(text).sizes == {"000001": 60, "000002": 15}
+
+
+def test_an_isin_is_found_beside_its_name():
+    rows = "".join(f"Some fund / ISIN {isin},{size}\n" for isin, size in ISINS.items())
+    assert read(f"Security / ISIN,Quantity\n{rows}").sizes == ISINS
+
+
+def test_a_date_of_cancelling_cancels():
+    text = BOUGHT.replace("Quantity", "Quantity,{}") + "2024-01-15,Buy,BBB,5,2024-01-16\n"
+    assert read(text.format("Makuleringsdatum")).sizes["BBB"] == 15
+    assert question(text.format("Cancel Date")).choices == ("Buy (Cancel Date)=ignore",)
+    assert read(text.format("Settled")).sizes["BBB"] == 20
+
+
+@pytest.mark.parametrize("cell", ["", "#N/A", "NaN"])
+def test_a_signed_trade_with_no_quantity_is_refused(cell):
+    text = (
+        "Date,Type,Symbol,Quantity,Price,Amount\n2024-01-13,Trade,AAA,70,10,-700\n"
+        f"2024-01-14,Trade,AAA,{cell},11,110\n"
+    )
+    with pytest.raises(dq.DataError, match="line 3 does not say how many shares"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("head", "rows", "actions"),
+    [
+        ("Ut,In", ["700,", "300,", ",110"], "(Ut)=buy, (In)=sell"),
+        ("Ref", ["B30201", "B30202", "S30203"], None),
+        (
+            "Sida,Slag",
+            ["Till,Affär", "Till,Affär", "Från,Affär"],
+            "Till Affär=buy, Från Affär=sell",
+        ),
+    ],
+)
+def test_any_columns_can_be_named_as_the_actions(head, rows, actions):
+    trades = ["2024-01-13,Oak 70 @ 10,70", "2024-01-14,Elm 15 @ 20,15", "2024-01-15,Oak 10 @ 11,10"]
+    text = "\n".join([f"Date,Name,Quantity,{head}", *map(",".join, zip(trades, rows, strict=True))])
+    columns = dict.fromkeys(head.split(","), "action")
+    assert read(text, columns=columns, actions=actions).sizes == {"Oak": 60, "Elm": 15}
+
+
+def test_a_funds_percentages_come_before_its_share_counts():
+    text = "Symbol,Quantity,Percent of Assets\nAAA,900,4.5\nBBB,50,6\n"
+    assert dq.read_constituents(file(text)) == {"BBB": 0.06, "AAA": 0.045}
+    assert read(text).unit == "shares"
+
+
+def test_a_terminals_tickers_find_their_listings_and_a_terminals_prices():
+    holdings = read("Ticker,Weight\n700 HK,50\nALV GY Equity,30\nBRK/B UN,20\n")
+    assert holdings.symbols() == ["0700.HK", "ALV.DE", "BRK-B"]
+    priced = holdings.priced(dq.PriceData(random_prices(names=list(holdings.sizes))))
+    assert priced.sizes == holdings.sizes and "bare ticker" not in told(priced)
