@@ -48,6 +48,7 @@ def test_years_down_or_across(heading):
         CALENDAR.set_axis(list("JFMAMJJASOND"), axis=1),
         CALENDAR.reset_index().iloc[:, ::-1].set_index("Dec"),
         CALENDAR.set_axis(range(1, 13), axis=1),
+        CALENDAR.set_axis([f"SP_m{n}" for n in range(1, 13)], axis=1),
         CALENDAR.stack().rename_axis(["Year", "Month"]).rename("Close"),
     ],
     ids=[
@@ -57,6 +58,7 @@ def test_years_down_or_across(heading):
         "letters",
         "backwards",
         "numbered",
+        "numbered after a name",
         "two columns",
     ],
 )
@@ -196,6 +198,24 @@ def test_maturities_are_not_the_dates_of_bond_prices():
         read(text, asset_column="Code, Due")
 
 
+@pytest.mark.parametrize("has_index", [True, False])
+def test_a_printed_table_keeps_its_headings_above_their_columns(has_index):
+    table = pd.DataFrame({"open": ONE + 1, "close": ONE, "market": "XETR"})
+    text = table.to_string() if has_index else table.reset_index().to_string(index=False)
+    assert_same(read(text).prices, PRICES[["AAA"]])
+
+
+def test_returns_are_no_market_value_whatever_their_heading():
+    returns = PRICES.pct_change().dropna().set_axis(["Market", "Market Value", "Growth"], axis=1)
+    assert read(returns.to_csv()).assets == list(returns)
+
+
+def test_a_holiday_is_a_gap():
+    table = PRICES.astype(object)
+    table.iloc[5] = "HOLIDAY"
+    assert_same(read(table.to_csv()).prices, PRICES.drop(PRICES.index[5]))
+
+
 def test_row_numbers_are_no_asset_and_a_benchmark_or_cash_is():
     numbered = ONE.to_frame("Wert").assign(Nr=np.arange(60) + 1)
     assert_same(read(numbered.to_csv()).prices, PRICES[["AAA"]])
@@ -231,8 +251,9 @@ def test_the_columns_of_assets_and_of_dates_can_be_answered():
         (PRICES.reset_index(), {"date_column": "BBB"}, "no dates in BBB"),
         (PRICES.set_axis(["Open", "High", "Low"], axis=1).reset_index(), {}, "None of Open, High"),
         (pd.concat([CALENDAR, CALENDAR / 2]).reset_index(), {}, "line 7 starts them again"),
+        (pd.concat([CALENDAR, CALENDAR / 2], axis=1).reset_index(), {}, "more than once"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_what_cannot_be_read_has_its_cause_named(table, options, cause):
     with pytest.raises(dq.DataError, match=cause):

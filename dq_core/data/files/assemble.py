@@ -139,7 +139,8 @@ def _numbers(table: Table, columns: list[Column], decimal: str) -> tuple[Floats,
         n_percent += int((numbers.percent & (numbers.values != 0)).sum())
     if 0 < n_percent < np.count_nonzero(np.nan_to_num(values)):
         raise DataError(
-            "Some values have a percent sign and others do not. Keep only prices or only returns."
+            "Some values have a percent sign and others do not. Choose the columns of prices, or "
+            "those of returns."
         )
     if columns[0].field == "unadjusted price":  # CRSP marks a bid-ask average with a minus
         values = np.abs(values)

@@ -43,13 +43,15 @@ class Evidence:
 
     `close` is set if they are price bars. The `bars` are "sure", or nearly all "flat", or
     "doubtful": so few that separate assets could look like them, or with a rival for the close.
-    `others` are surely no prices and `doubts` perhaps, each with what it looks like.
+    `others` are surely no prices and `doubts` perhaps, each with what it looks like. Those that are
+    `signed` fall below zero, as returns do.
     """
 
     close: int | None = None
     bars: str = ""
     others: dict[int, str] = field(default_factory=dict)
     doubts: dict[int, str] = field(default_factory=dict)
+    signed: list[int] = field(default_factory=list)
 
 
 def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
@@ -81,9 +83,10 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     if len({*columns} - {*others, *doubts}) > 1 and _CAP not in others.values():
         usual += [_AMOUNT, _CONSTANT]
     # Among returns, those of bills stay above zero and jump about.
-    if (numbers.drop(columns=list(others)) < 0).any(axis=None):
+    if signed := [int(c) for c in numbers.columns[numbers.min() < 0] if c not in others]:
         usual.append(VOLUME)
-    return Evidence(others=others, doubts={c: k for c, k in doubts.items() if k not in usual})
+    doubts = {c: kind for c, kind in doubts.items() if kind not in usual}
+    return Evidence(others=others, doubts=doubts, signed=signed)
 
 
 def _sample(table: Table, rows: Positions, columns: list[int]) -> tuple[pd.DataFrame, list[int]]:

@@ -21,7 +21,7 @@ _WORDS = {
     "adjusted close": "adjclose adjustedclose adjusted closeadj closeadjusted adjprice "
     "adjustedprice adjclosingprice totreturnindexgrossdvds totalreturnindex berschluss cierreajus "
     "cierreajustado clôtureajustée coursdeclôtureajusté chiusuraaggiustata fechamentoajustado "
-    "調整後終値 复权净值 수정종가",
+    "調整後終値 分配金再投資基準価額 复权净值 수정종가",
     "return": "ret return returns dailyreturn dlyret mthret totalreturn",
     "close": "closelast closing last lastprice price prices nav settle settlement closevalue "
     "último schluss zuletzt kurs dernier schlusspreis preis prix precio preço prezzo koers cena "
@@ -55,7 +55,7 @@ _LONGEST_NAME = 200
 _NO_PRICE = re.compile(
     r"\b(?:volumes?|volumen|turnover|umsatz|m(?:ar)?ke?t ?(?:cap\w*|val\w*)|m ?cap|open interest"
     r"|capitali[sz]ation|outstanding|supply|quantity|qty|n(?:o|umber) of \w+|trades|net assets"
-    r"|(?:share|unit)s? (?:issued|[io]n issue))\b"
+    r"|(?:share|unit)s? (?:issued|[io]n issue)|純資産(?:総額)?)\b"
 )
 
 # From the most wanted down. CRSP's price ignores splits, so its return column is better.
@@ -69,7 +69,7 @@ _FIELD_THEN_NAME = re.compile(r"((?:adj[ ._]*)?[^ ._:-]+)[ ._:-]+(.+)", re.IGNOR
 @lru_cache(maxsize=10_000)
 def word(heading: str) -> str:
     """A heading without case, accents, punctuation or a remark in brackets."""
-    bare = re.sub(r"\(.*\)|^\d\. ", "", heading).replace("ı", "")
+    bare = re.sub(r"[(（].*[)）]|^\d\. ", "", heading).replace("ı", "")
     letters = "".join(c for c in unicodedata.normalize("NFKD", bare) if c.isalnum())
     return unicodedata.normalize("NFC", letters).casefold()
 

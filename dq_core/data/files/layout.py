@@ -163,12 +163,8 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         if named:
             return _as_fields(heads, {named[0]: "close"}, asset)
         return _as_bars(heads, found.close, found.bars == "doubtful", asset)
-    headed = {
-        c: "no price, by its heading"
-        for c in numeric
-        if fields.is_no_price(header[c]) or (named and heads.role(c) == "other")
-    }
-    others = found.others | (headed if len(headed) < len(numeric) else {})
+    headed = _ruled_out_by_heading(heads, bool(named), found.signed)
+    others = found.others | headed
     doubts = {c: kind for c, kind in found.doubts.items() if c not in others}
     doubts = {} if are_tickers and not found.others else doubts
     prices = [c for c in numeric if c not in others and c not in doubts]
@@ -197,6 +193,21 @@ def _by_numbers(table: Table, heads: Heads, asset: str) -> Layout:
         else:
             layout.warnings.append(f"{note} If they are prices, choose all columns.")
     return layout
+
+
+def _ruled_out_by_heading(heads: Heads, has_close: bool, signed: list[int]) -> dict[int, str]:
+    """The columns headed like a volume or, if the table `has_close`, like its other fields.
+
+    Several `signed` columns are returns, and Total Market Value then names an index.
+    """
+    returns = signed if len(signed) > 1 else []
+    found = [
+        c
+        for c in heads.numeric
+        if (fields.is_no_price(heads.header[c]) and c not in returns)
+        or (has_close and heads.role(c) == "other")
+    ]
+    return dict.fromkeys(found, "no price, by its heading") if found != heads.numeric else {}
 
 
 def _as_bars(heads: Heads, close: int, is_doubtful: bool, asset: str) -> Layout:

@@ -16,7 +16,8 @@ DECIMALS = ("point", "comma")
 SIGNS = {"R$": "BRL", "HK$": "HKD", "US$": "USD", "CA$": "CAD", "C$": "CAD", "AU$": "AUD"}
 SIGNS |= {"A$": "AUD", "$": "USD", "€": "EUR", "£": "GBP", "¥": "JPY", "₹": "INR", "₩": "KRW"}
 
-GAP = r"|n/?a|n\.a\.?|nan|nat|<na>|null|none|nd|missing|[-–—.?]+|#[a-z/ !?0]*(?:invalid.*)?|\$ ?-"
+GAP = r"|n/?a|n\.a\.?|nan|nat|<na>|null|none|nd|missing|holiday|[-–—.?]+|\$ ?-"
+GAP += r"|#[a-z/ !?0]*(?:invalid.*)?"
 _SIGN = r"(?:[a-z]{0,2}\$|[€£¥₹₩₺₽]|zł|kr\.?|[a-z]{3})"
 _NOT_DIGITS = rf"(?i)^\+?(-?){_SIGN}\+?|{_SIGN}$|%$|^\+"
 LOOKS_NUMERIC = (

@@ -5,7 +5,8 @@ import csv
 import re
 import unicodedata
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
+from statistics import median_high
 
 import numpy as np
 import pyarrow as pa
@@ -68,8 +69,9 @@ def _guess_encoding(content: bytes) -> str:
 
             lines = [line for line in content[:200_000].splitlines() if not line.isascii()]
             pages = ["cp1252", "cp1250", "cp1251", "cp932", "gb18030", "cp949", "mac_roman"]
-            if best := from_bytes(b"\n".join(lines[:200]), cp_isolation=pages).best():
-                return best.encoding
+            for sample in (lines[:200], lines[1:200]):  # a title in wide letters fits no page
+                if sample and (best := from_bytes(b"\n".join(sample), cp_isolation=pages).best()):
+                    return best.encoding
         return "cp1252"
     return "utf-8"
 
@@ -137,7 +139,7 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
     lines = (found[0] for found in re.finditer(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+", text))
     try:
         yield from csv.reader(
-            map(str.strip, lines) if separator == " " else lines,
+            _aligned(lines) if separator == " " else lines,
             delimiter=separator,
             skipinitialspace=separator != "\t",
         )
@@ -146,3 +148,11 @@ def _rows(text: str, separator: str) -> Iterator[list[str]]:
             f"The text is not a table ({error}). Look for a very long cell, or a quote that is "
             "never closed."
         ) from error
+
+
+def _aligned(lines: Iterator[str]) -> Iterator[str]:
+    """Printed `lines` without margins. One that starts past the first column has no cell there."""
+    top = list(islice(lines, 100))
+    ends = [first.end() for line in top if (first := re.match(r"\s*\S+", line))]
+    corner = " " * median_high(ends or [1])
+    return ('"" ' * line.startswith(corner) + line.strip() for line in chain(top, lines))

@@ -22,7 +22,7 @@ from dq_core.month_names import is_month, month_numbers
 
 _HEAD_ROWS = 30
 _YEAR_LABEL = rf"(?i)(?:[a-z]{{1,2}} ?)?({YEAR})(?:\.0|[年년]| \[.*\])?"
-_MONTH_NUMBER = r"M?([0-9]{1,2})(?:\.0|[月월])?"
+_MONTH_NUMBER = r"(?i)(?:(?:\w*_)?m(?:onth)?[_ ]?)?([0-9]{1,2})(?:\.0|[月월])?"
 _MONTH_LETTERS = "JFMAMJJASOND"
 # Fewer headings, such as MAR and MAY, may be tickers.
 _LEAST_MONTHS = 4
@@ -107,6 +107,8 @@ def _turned(
             return None  # they may as well be the numbers of assets
         lack = "holds years" if kind == "months" else "names the assets"
         raise DataError(f"{kind.title()} run across the columns, but no column {lack}. {_REMEDY}")
+    if kind != "dates" and len(set(labels)) < len(labels):
+        raise DataError(f"{kind.title()} run across the columns more than once. {_REMEDY}")
     table: dict[str, dict[str, str]] = {}
     for r in halves or range(len(body)):
         values, own = grid.block(body[[r]], periods).to_pylist(), table.setdefault(names[r], {})

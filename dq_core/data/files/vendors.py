@@ -47,6 +47,7 @@ VENDORS = (
         {"date_order": "day-first", "decimal": "comma"},
     ),
     Vendor("MetaTrader 5", {"<DATE>": "date", "<CLOSE>": "close", "<TICKVOL>": "other"}),
+    Vendor("Mitsubishi UFJ", {"基準日": "date", "基準価額（分配金再投資）*": "adjusted close"}),
     Vendor("MSCI", {"Date": "date", "*": "series"}, {"values": "prices"}, title="Index Level*:"),
     Vendor("Nasdaq", {"Date": "date", "Close/Last": "close"}, _AMERICAN),
     Vendor("Polygon", {"t": "date", "c": "close", "vw": "other", "o": "other"}),
