@@ -127,3 +127,94 @@ def test_a_terminals_tickers_find_their_listings_and_a_terminals_prices():
     assert holdings.symbols() == ["0700.HK", "ALV.DE", "BRK-B"]
     priced = holdings.priced(dq.PriceData(random_prices(names=list(holdings.sizes))))
     assert priced.sizes == holdings.sizes and "bare ticker" not in told(priced)
+
+
+def degiro(*descriptions, product="OAK"):
+    rows = (f'15-01-2024,{product},DE0008404005,"{each}",-10.00,0,a1\n' for each in descriptions)
+    return "Date,Product,ISIN,Description,Change,Balance,Order Id\n" + "".join(rows)
+
+
+@pytest.mark.parametrize(
+    ("description", "product", "shares"),
+    [
+        ("Achat 2 500 Oak@4,28 CHF", "OAK", 2500),
+        ("Achat 2\u202f500 Oak@4,28 CHF", "OAK", 2500),
+        ("Koop 2.500 @ 1,5 EUR", "OAK", 2500),
+        ("Buy 2,500 Oak@1.5 EUR", "OAK", 2500),
+        ("Kauf 2’500 zu je 1.5 EUR", "OAK", 2500),
+        ("Buy 5 3M Company@128 USD", "3M COMPANY", 5),
+        ("Buy 5 888 Holdings@128 GBX", "888 HOLDINGS", 5),
+        ("Buy 0.125 Oak@128 USD", "OAK", 0.125),
+    ],
+)
+def test_a_quantity_within_a_sentence_keeps_its_thousands(description, product, shares):
+    assert read(degiro(description, "Dividend", product=product)).sizes == {"DE0008404005": shares}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        degiro("Buy 30 Oak@1 EUR", "Buy 40 Oak for 2 EUR"),
+        degiro("Buy 30 Oak@1 EUR", "SPLIT ADJUSTMENT: 30 Oak @ 1 EUR"),
+        "Date,Type,Details,Units,Position ID,Balance\n2024-01-15,Open Position,AAA/USD,2,1,0\n"
+        "2024-06-10,corp action: Split,AAA/USD 10:1,-,1,0\n",
+    ],
+)
+def test_a_trade_or_split_that_misses_its_pattern_stops_the_reading(text):
+    with pytest.raises(dq.DataError, match="line 3 does not say how many shares"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("dividend", "is_asked"),
+    [("2,0,-20", True), ("2,10,20", True), ("58,0.1,5.8", False), ("1,5.8,5.8", False)],
+)
+def test_a_dividend_that_may_buy_shares_is_a_question(dividend, is_asked):
+    text = (
+        "Date,Action,Symbol,Quantity,Price,Amount\n2024-01-13,Buy,AAA,58,10,-580\n"
+        f"2024-03-14,Dividend,AAA,{dividend}\n"
+    )
+    if is_asked:
+        assert question(text).choices == ("Dividend=buy",)
+    else:
+        assert read(text).sizes == {"AAA": 58}
+
+
+def test_a_fund_of_funds_is_not_added_to_its_own_look_through():
+    head = "Ticker,Asset Class,Weight (%),Notional Value,Price\n"
+    text = f"{head}AAA,Equity,60,6,1.5\nBBB,Equity,40,4,2.5\n\n{head}KO,Equity,100,10,3.5\n"
+    assert read(text).sizes == {"AAA": 60, "BBB": 40}
+
+
+@pytest.mark.parametrize(
+    ("text", "guess"),
+    [
+        ("Code,Amount,Cost\nAAA,2200,36.2\nBBB,400,6.5\n", "Amount=quantity"),
+        ("Ticker,target_weight\nAAA,0.6\nBBB,0.4\n", "target_weight=weight"),
+        ("Ticker,Bloq,Livre\nAAA,0,600\nBBB,0,150\n", "Livre=quantity"),
+        (
+            "Ticker,Ending share price,Units bought at cost,End\nAAA,1.5,60,90\nBBB,2.5,10,25\n",
+            "Units bought at cost=quantity",
+        ),
+        (
+            "Ticker,Qty,Kaufkurs,Datum,Votum\nAAA,6,9,2024-01-13,Kauf\nBBB,1,9,2024-01-14,Verkauf\n",
+            "Votum=action",
+        ),
+    ],
+)
+def test_what_the_numbers_leave_open_is_asked(text, guess):
+    assert question(text).choices == (guess,)
+
+
+@pytest.mark.parametrize(
+    ("text", "sizes"),
+    [
+        ("Code,Amount,Cost\nAAA,600,550.5\nBBB,300,310.5\n", AMOUNTS[1]),
+        ("Position,Ticker,Bestand\n1,AAA,60\n2,BBB,15\n", SHARES[1]),
+        ("Ticker,Shares,Value\nAAA,60,0\nBBB,15,\n", SHARES[1]),
+        ("# Mine\nTicker,Shares\n# Held\nAAA,60\nBBB,15\n# CCC,9\n", SHARES[1]),
+        ("Name,ISIN,Shares\nOak (DE),DE0008404005,60\nElm,FR0000120578,15\n", ISINS),
+    ],
+)
+def test_what_the_table_settles_is_not_asked(text, sizes):
+    assert read(text).sizes == sizes

@@ -27,6 +27,8 @@ _COST = re.compile(
 ).search
 # The search for a product tries every three columns of numbers, so it stops at this many.
 _MOST_FACTORS = 20
+# Few holdings are worth more than so many times their cost.
+_MOST_GROWTH = 5
 _EXCHANGE = re.compile(r"(?i)nasdaq|nyse|stock exchange|xetra|euronext").search
 
 
@@ -76,7 +78,7 @@ def settle(table: Table, decimal: str, unit: str | None) -> None:
         table.doubt = guesses.missing_columns(table)
     elif (amount := table.roles.get("amount")) and "value" not in table.roles:
         is_money = amount.currency or amount.share(re.compile(r"[^\d.,' -]").search) or unit
-        if "price" in table.roles and len(table.having(*SIZES)) == 1 and not is_money:
+        if _has_prices(table, amount, decimal) and len(table.having(*SIZES)) == 1 and not is_money:
             question = f"Beside a price, {amount.label} may be a value or a quantity."
             table.doubt = Doubt(question, {amount: "quantity"})
         table.assign({amount: "value"})
@@ -91,18 +93,36 @@ def settle(table: Table, decimal: str, unit: str | None) -> None:
         table.assign({nearest: "currency"})
 
 
+def _has_prices(table: Table, amount: Column, decimal: str) -> bool:
+    """A cost is the price of one share if the `amount` is whole, and far larger."""
+    if "price" in table.roles or "cost" not in table.roles:
+        return "price" in table.roles
+    costs, sums = (abs(column_numbers(table, c, decimal)) for c in (table.roles["cost"], amount))
+    return bool(
+        not np.nansum(sums % 1) and np.sum(sums > _MOST_GROWTH * costs) > len(amount.cells) / 2
+    )
+
+
 def _is_unit(text: str) -> bool:
     return is_currency(text.upper()) or text in SIGNS
 
 
 def _split_parts(table: Table, position: int, pattern: str) -> None:
     """Add a column for each of the things that the one at `position` holds."""
-    for role in re.compile(pattern).groupindex:
-        table.columns.append(Column(len(table.columns), role, role, -1, ""))
-        for n, line in enumerate(table.lines):
-            part = found[role] if (found := re.match(pattern, line.cells[position][:200])) else ""
-            shape = ("n" if role in NUMBERS else "t") if part else "."
-            table.lines[n] = Line(line.number, [*line.cells, part], line.shape + shape)
+    roles = [role for role in re.compile(pattern).groupindex if role in ROLES]
+    for n, line in enumerate(table.lines):
+        text = line.cells[position][:200]
+        if number := re.match(r"\d+ ", table.cell(line, "name")):  # as in Buy 5 888 Holdings
+            text = text.replace(f" {number[0]}", " ", 1)
+        parts = found.groupdict("") if (found := re.match(pattern, text)) else {}
+        if grouped := parts.get("thousands"):
+            parts["quantity"] = re.sub(r"\D", "", grouped)
+        cells = [parts.get(role, "").strip() for role in roles]
+        shapes = [("n" if role in NUMBERS else "t") if parts.get(role) else "." for role in roles]
+        table.lines[n] = Line(line.number, line.cells + cells, line.shape + "".join(shapes))
+    table.columns += [
+        Column(c, role, role, -1, "") for c, role in enumerate(roles, len(table.columns))
+    ]
 
 
 def _by_content(column: Column, table: Table) -> str:
@@ -155,11 +175,11 @@ def _find_product(table: Table, decimal: str) -> None:
         count
         for count, price, _ in products
         if count.role in ("", "amount")
-        and not count.currency
+        and not (count.currency or count.hints == {"price"})
         and (price.role in ("price", "cost") or is_whole[count] > is_whole[price])
     }
-    if len(counts) == 1:
-        count = counts.pop()
+    if len({numbers[count].tobytes() for count in counts}) == 1:  # shares held, and those free
+        count = min(counts, key=lambda column: column.position)
         name = count.heading or count.label
         table.notes.append(f"{name} holds share counts, as the table's own sums show.")
         table.assign({count: "quantity"})

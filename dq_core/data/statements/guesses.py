@@ -3,7 +3,7 @@
 import re
 
 from dq_core.data.files.fields import is_ticker
-from dq_core.data.statements.headings import NAMES, SIZES, is_currency, read_heading
+from dq_core.data.statements.headings import NAMES, SIZES, is_currency
 from dq_core.data.statements.tables import Column, Doubt, Table
 
 _has_cents = re.compile(r"[.,]\d\d$|[^\d.,' -]").search
@@ -17,7 +17,7 @@ def missing_columns(table: Table) -> Doubt | None:
         numbers = [
             c
             for c in table.having("", "cost")
-            if c.shape == "n" and not c.holds_dates and not _identifies(c)
+            if c.shape == "n" and not c.holds_dates and not _is_no_size(c)
         ]
         guess |= _sizes([column for column in numbers if column not in guess], table.is_trades)
     roles = {*table.roles, *guess.values()}
@@ -39,7 +39,9 @@ def _names(table: Table) -> dict[Column, str]:
     unknown = [c for c in table.having("") if not c.holds_dates and c.share(is_currency) < 0.8]
     texts = [column for column in unknown if column.shape == "t"]
     texts += [
-        c for c in unknown[:1] if c.share(str.isdigit) == 1 and {*map(len, c.cells)} in ({4}, {6})
+        c
+        for c in unknown[:1]
+        if c.share(str.isdigit) == 1 and {*map(len, c.cells)} in ({4}, {6}) and len(c.words) > 1
     ]
     if not texts:
         return {}
@@ -47,9 +49,14 @@ def _names(table: Table) -> dict[Column, str]:
     return {best: "ticker" if best.share(_is_code) > 0.5 else "name"}
 
 
-def _identifies(column: Column) -> bool:
+def _is_no_size(column: Column) -> bool:
     is_serial = column.cells[:3] == ["1", "2", "3"]
-    return is_serial or bool(re.search(r"(?i)\b(?:id|ref\w*|rate)\b", column.heading))
+    is_zeros = not column.share(re.compile("[1-9]").search)
+    return (
+        is_serial
+        or is_zeros
+        or bool(re.search(r"(?i)\b(?:id|ref\w*|rate|fees?)\b", column.heading))
+    )
 
 
 def _is_code(text: str) -> bool:
@@ -58,8 +65,7 @@ def _is_code(text: str) -> bool:
 
 def _sizes(columns: list[Column], is_trades: bool) -> dict[Column, str]:
     """A word in a heading may hint at a size. Else share counts are likeliest to be whole."""
-    hints = {c: {read_heading(each)[0] for each in c.heading.split()} for c in columns}
-    hints |= {c: {"weight"} for c in columns if "%" in c.heading + c.cells[0]}
+    hints = {c: {"weight"} if "%" in c.heading + c.cells[0] else c.hints for c in columns}
     if is_trades:  # only share counts will do, and sums of money are none
         hints = {
             c: each & {"quantity"}
@@ -73,8 +79,10 @@ def _sizes(columns: list[Column], is_trades: bool) -> dict[Column, str]:
         key=lambda c: (
             not hints[c] & {"quantity", "weight"},
             c.share(_has_cents),
+            -len(c.cells),
             len("".join(c.cells)),
         ),
     )
-    is_money = best.currency or best.role == "cost" or hints[best] & {"value", "amount"}
+    is_money = best.role == "cost" or hints[best] & {"value", "amount"}
+    is_money = best.currency or (is_money and "quantity" not in hints[best])
     return {best: "weight" if "weight" in hints[best] else "value" if is_money else "quantity"}

@@ -149,7 +149,7 @@ def _is_total(row: Row) -> bool:
 
 def _is_listed(row: Row) -> bool:
     """Whether it is so many shares of a ticker, at a price that moves."""
-    return _is_symbol(row.asset) and "quantity" in row.numbers and row.numbers.get("price", 1) != 1
+    return _is_symbol(row.asset) and "quantity" in row.numbers and row.first("price") not in (0, 1)
 
 
 def _is_bare(row: Row) -> bool:

@@ -14,7 +14,8 @@ class Layout:
 
     A header with all of `columns` has this layout, and its other columns go by their headings.
     Only transactions have `actions`, which add to the common words. `parts` is a pattern with a
-    group per role, for the column that holds several things.
+    group per role, for the column that holds several things. Its group `thousands` is a quantity
+    whose marks set off thousands, whatever they do in the other columns.
     """
 
     name: str
@@ -22,7 +23,8 @@ class Layout:
     actions: str = ""
     parts: str = ""
     has_both_decimals: bool = False  # either mark sets off decimals, and none thousands
-    names_listings: bool = False  # a ticker abroad is named with its exchange, as in ALV.DE
+    # A ticker abroad is named as in ALV.DE, and a second table only looks through the first.
+    is_fund: bool = False
 
     @cached_property
     def headings(self) -> list[tuple[set[str], str]]:
@@ -43,10 +45,13 @@ LAYOUTS = (
     Layout(
         "DEGIRO account",
         "Product|Produkt|Produit|Producto|Prodotto|Produto=name, ISIN|Code ISIN=isin, "
-        "Omschrijving|Description|Beschreibung|Descripción|Descrizione|Descrição=parts, "
-        "Saldo|Balance|Solde=ignore, Order Id|ID Ordre|ID Orden|ID Ordine|ID da Ordem=ignore",
-        "Koop=buy, Verkoop=sell",
-        parts=r"^(?P<action>\D*?) (?P<quantity>\d[\d.,]*) .*@",
+        "Omschrijving|Description|Beschreibung|Descripción|Descrizione|Descrição|Popis|Opis=parts, "
+        "Saldo|Balance|Solde|Zůstatek=ignore, Order Id|ID Ordre|ID Orden|ID Ordine|ID da Ordem"
+        "|ID objednávky|Identyfikator zlecenia=ignore",
+        "Koop=buy, Verkoop=sell, Nákup=buy, Prodej=sell",
+        # The two rows of a split have no signs, so their numbers are not taken.
+        parts=r"(?P<action>(?i:.*split.*)|\D*)"
+        r"(?:(?:(?P<thousands>[1-9]\d{0,2}(?:\W\d{3})+)|(?P<quantity>[\d.,]+))\s.*(?:@|zu je))?",
     ),
     Layout("DEGIRO portfolio", "Product=name, Symbol/ISIN=ticker, Amount=quantity, Closing=price"),
     Layout(
@@ -56,7 +61,7 @@ LAYOUTS = (
         "eToro activity",
         "Type=action, Details=parts, Units=quantity, Position ID=ignore, Balance=ignore",
         "Open Position=buy, Position closed=sell",
-        parts=r"^(?P<ticker>[^/]+)/(?P<currency>\w+)$",
+        parts=r"(?P<ticker>[^/]+)/(?P<currency>\w+)(?: \d+:\d+)?$",
     ),
     Layout(
         "Fidelity positions",
@@ -84,7 +89,7 @@ LAYOUTS = (
         "iShares fund",
         "Ticker|Issuer Ticker|Emittententicker=ticker, Asset Class|Anlageklasse=class, "
         "Weight (%)|Gewichtung (%)=weight, Notional Value|Nominalwert=ignore, Price|Kurs=price",
-        names_listings=True,
+        is_fund=True,
     ),
     Layout(
         "Robinhood activity",
@@ -121,9 +126,9 @@ LAYOUTS = (
     ),
     Layout(
         "XTB cash operations",
-        "ID=ignore, Type=ignore, Time=date, Symbol=ticker, Comment=parts, Amount=paid",
+        "ID=ignore, Type=ignore, Time=date, Symbol|Ticker=ticker, Comment=parts, Amount=paid",
         "OPEN BUY=buy, CLOSE BUY=sell",
-        parts=r"^(?P<action>(?:OPEN|CLOSE) \w+) (?P<quantity>[\d.]+)",
+        parts=r"(?P<action>(?:OPEN|CLOSE) \w+) (?P<quantity>[\d.]+)",
     ),
     Layout(
         "Yahoo portfolio",

@@ -67,7 +67,13 @@ def tell_apart(table: Table, decimal: str) -> None:
     dates, is_dated = _kind_of_dates(table, days), days is not None
     traded = [column for column in worded if _speaks_of_trades(column, table)]
     unknown = [c for c in worded if c not in traded and _may_hold_actions(c, table, dates)]
-    actions = [column for column in traded if is_dated or column.role in ("action", "type")]
+    # Among positions, Buy for one asset and Sell for another may be an analyst's advice.
+    advice = [
+        c
+        for c in traded
+        if dates == _Dates.OF_POSITIONS and len(c.words) > 1 and not _is_mixed(c, table)
+    ]
+    actions = [c for c in traded if c.role in ("action", "type") or (is_dated and c not in advice)]
     actions += [
         c for c in unknown if c.role == "action" or (c.role == "type" and c.share(effects_in) == 1)
     ]

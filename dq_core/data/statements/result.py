@@ -45,8 +45,9 @@ def add_up(
 
     `unit` and `is_fund` are as in `Options`.
     """
+    is_valued = any(row.worth for row in rows)  # zeros throughout are a failed look-up of prices
     for row in rows:
-        if row.kind == Kind.POSITION and row.worth == 0 and row.numbers.get("quantity"):
+        if is_valued and row.kind == Kind.POSITION and row.worth == 0 and row.first("quantity"):
             row.kind = Kind.WORTHLESS
     if not (positions := [row for row in rows if row.kind == Kind.POSITION]):
         kinds = list_names(dict.fromkeys(row.kind for row in rows if row.is_held))

@@ -17,6 +17,7 @@ from dq_core.errors import DataError
 
 # A longer text is a remark that found its way into a name's cell.
 _LONGEST_NAME = 120
+_BRACKET = re.compile(r"\(([A-Z][A-Z.]{0,6})\)$")
 # What some brokers add to the name in each trade: "100 @ 25.50".
 _TRADE_TERMS = re.compile(r" [\d,.]{1,20} @ .*")
 
@@ -74,7 +75,9 @@ class Row:
 
 def read_rows(table: Table, decimal: str) -> list[Row]:
     """A row per line of `table`, whose numbers have that `decimal` mark."""
-    rows = [_named(table, line) for line in table.lines]
+    # Beside ISINs, the odd name that ends in (DE) or (ACC) has no ticker.
+    has_brackets = "name" in table.roles and table.roles["name"].share(_BRACKET.search) > 0.5
+    rows = [_named(table, line, has_brackets) for line in table.lines]
     for role in table.roles.keys() & NUMBERS:
         numbers = column_numbers(table, table.roles[role], decimal)
         for n in np.flatnonzero(~np.isnan(numbers)):
@@ -101,14 +104,15 @@ def isin_in(text: str) -> str:
     return next(filter(is_isin, text.split()), "")
 
 
-def _named(table: Table, line: Line) -> Row:
+def _named(table: Table, line: Line, has_brackets: bool) -> Row:
     ticker, isin, name = (table.cell(line, role) for role in NAMES)
     isin, name = isin_in(isin) or isin, _TRADE_TERMS.sub("", name)
+    bracket = _BRACKET.search(name)
     if "ticker" in table.roles:
         # Where others have a ticker, a number such as a CUSIP finds no prices. An ISIN does.
         is_lot = line.shape[table.roles["ticker"].position] == "d"  # under its purchase date
         asset = "" if is_lot else ticker or (isin if is_isin(isin) else "")
-    elif (bracket := re.search(r"\(([A-Z][A-Z.]{0,6})\)$", name)) and not is_currency(bracket[1]):
+    elif bracket and not is_currency(bracket[1]) and (has_brackets or not is_isin(isin)):
         asset = bracket[1]
     else:
         is_name = "isin" not in table.roles or re.fullmatch("[A-Z]{1,5}", name)

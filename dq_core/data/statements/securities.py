@@ -40,7 +40,7 @@ def name_securities(rows: list[Row], notes: list[str], warnings: list[str]) -> d
             name = next((row.asset for row in group if row.asset.isupper()), first.asset)
             if len(groups) > 1 and (symbol == "" or symbols.count(symbol) > 1):
                 name = _isin(first) or f"{name} ({_distinction(first, groups)})"
-            elif len(groups) > 1 or (first.table.layout and first.table.layout.names_listings):
+            elif len(groups) > 1 or (first.table.layout and first.table.layout.is_fund):
                 name = symbol if symbol and (has_suffix(symbol) or len(groups) > 1) else name
             listings |= {} if symbol is None or is_isin(name) else {name: symbol}
             shared += [name] * (len(groups) > 1)

@@ -23,6 +23,8 @@ def sheets_to_read(tables: list[Table]) -> list[str]:
 
 def tables_to_read(rows: dict[Table, list[Row]]) -> list[Table]:
     """Those of the tables with these `rows` that together list each position once."""
+    if funds := [table for table in rows if table.layout and table.layout.is_fund]:
+        return list({table.sheet: table for table in funds[::-1]}.values())
     sizes = {table: _add_up(each) for table, each in rows.items()}
     ordered = sorted(rows, key=lambda table: (_rank(table), len(sizes[table])))
     main = max(rows, key=lambda table: (_rank(table), len(sizes[table])))

@@ -54,6 +54,11 @@ class Column:
         return quoted(self.heading) if self.heading else f"#{self.position + 1}"
 
     @property
+    def hints(self) -> set[str]:
+        """The roles that single words of the heading name."""
+        return {read_heading(each)[0] for each in re.findall(r"[^\W_]+", self.heading)} - {""}
+
+    @property
     def words(self) -> set[str]:
         return {cell.casefold() for cell in self.cells}
 
@@ -122,6 +127,9 @@ class Table:
 def find_tables(grid: Grid, sheet: str) -> list[Table]:
     """The tables of `grid`, which messages call `sheet`. Lines above them form one of their own."""
     lines, title = _lines(grid), ""
+    comments = {line.number for line in lines if line.cells[0].startswith("# ")}
+    if len(comments) > 1:  # a single one may be a header such as "# of shares"
+        lines = [line for line in lines if line.number not in comments or _heads_assets(line)]
     tables = [Table(sheet, "", Line(1, [""] * grid.width, "." * grid.width))]
     for n, (line, after) in enumerate(zip(lines, [*lines[1:], None], strict=False)):
         if tables[-1].is_tag and line.cells[0] != tables[-1].title:

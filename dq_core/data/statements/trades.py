@@ -36,6 +36,7 @@ _FILLERS = (
     r"|contant|titoli|fonds(?:en)?|aktien?"
 )
 _PATTERNS = {effect: re.compile(rf"\b(?:{words})\b") for effect, words in _WORDS.items()}
+_INCOME = re.compile(r"div(?:idend\w?)?|distribution|ausschuttung|.*cap(?:ital)? gains?").fullmatch
 _REINVESTS = re.compile(_REINVESTED).search
 _OF_RESULTS = re.compile(r"(?i)\b(?:reali[sz]ed|closed|dividends)\b").search
 _OPENS_SHORT = re.compile(r"\b(?:short|to open|sto)\b").search
@@ -133,11 +134,13 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
     given = entries(layout.actions if layout else "") | answered
     given = {_fold(action): effect for action, effect in given.items()}
     is_money_signed = any(row.first(*MONEY) < 0 < row.numbers.get("quantity", 0) for row in rows)
+    bought_at = {row.asset: _per_share(row) for row in rows if "buy" in effects_in(_action(row))}
     effects, unknown = [], dict[str, list[Row]]()
     for row in rows:
         action, count = _action(row), row.numbers.get("quantity")
         effect = given.get(_fold(action)) or given.get(_fold(row.text("action")) or "blank")
-        effect = effect or _known_effect(row, action, is_money_signed)
+        if not effect and not _may_be_reinvested(row, action, bought_at):
+            effect = _known_effect(row, action, is_money_signed)
         if state := _state(row):
             action = f"{action} ({state[:20]})"
             effect = "ignore" if _VOID.fullmatch(_fold(state)) else given.get(_fold(action))
@@ -193,6 +196,17 @@ def _state(row: Row) -> str:
     return "" if is_done(state) else state
 
 
+def _per_share(row: Row) -> float:
+    return abs(row.first("price") or row.first(*MONEY) / (row.first("quantity") or 1))
+
+
+def _may_be_reinvested(row: Row, action: str, bought_at: dict[str, float]) -> bool:
+    """Whether a dividend costs money, or is large beside the price its asset was `bought_at`."""
+    if row.first("quantity") in (0, 1) or not _INCOME(_fold(action)):  # 1 may count the payment
+        return False
+    return row.first(*MONEY) < 0 or 0 < _INCOME_PART * bought_at.get(row.asset, 0) < _per_share(row)
+
+
 def _known_effect(row: Row, action: str, is_money_signed: bool) -> str | None:
     """The effect that all words agree on, or that one word and the flow of money do."""
     count, money, effects = row.numbers.get("quantity", 0.0), row.first(*MONEY), effects_in(action)
@@ -230,17 +244,16 @@ def _ask_actions(unknown: dict[str, list[Row]], rows: list[Row]) -> HoldingsQues
 
 def _guesses(unknown: dict[str, list[Row]], rows: list[Row]) -> dict[str, str]:
     """The likeliest effect of each `unknown` action among `rows`. It only fills in the question."""
-    prices = {
-        r: abs(r.first("price") or r.first(*MONEY) / (r.first("quantity") or 1)) for r in rows
-    }
-    dearest = {row.asset: prices[row] for row in sorted(rows, key=prices.__getitem__)}
+    dearest = {row.asset: _per_share(row) for row in sorted(rows, key=_per_share)}
     commonest = Counter(map(_action, rows)).most_common(1)[0][0]
     guesses = {}
     for action, (row, *_) in unknown.items():
         if row.first("quantity") < 0 or "split" in _fold(action):
             guesses[action] = "signed"
-        elif prices[row] < _INCOME_PART * dearest[row.asset] or action != _action(row):
+        elif _per_share(row) < _INCOME_PART * dearest[row.asset] or action != _action(row):
             guesses[action] = "ignore"
+        elif _INCOME(_fold(action)):
+            guesses[action] = "buy"
         else:
             is_alone = {_action(other) for other in rows if other.asset == row.asset} == {action}
             is_buy = row.first(*MONEY) < 0 or action == commonest or is_alone
