@@ -83,7 +83,7 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     if len({*columns} - {*others, *doubts}) > 1 and _CAP not in others.values():
         usual += [_AMOUNT, _CONSTANT]
     # Among returns, those of bills stay above zero and jump about.
-    if signed := [int(c) for c in numbers.columns[numbers.min() < 0] if c not in others]:
+    if signed := [c for c in map(int, numbers.columns[numbers.min() < 0]) if c not in others]:
         usual.append(VOLUME)
     doubts = {c: kind for c, kind in doubts.items() if kind not in usual}
     return Evidence(others=others, doubts=doubts, signed=signed)

@@ -83,6 +83,6 @@ def _sizes(columns: list[Column], is_trades: bool) -> dict[Column, str]:
             len("".join(c.cells)),
         ),
     )
-    is_money = best.role == "cost" or hints[best] & {"value", "amount"}
-    is_money = best.currency or (is_money and "quantity" not in hints[best])
+    says_money = best.role == "cost" or hints[best] & {"value", "amount"}
+    is_money = best.currency or (says_money and "quantity" not in hints[best])
     return {best: "weight" if "weight" in hints[best] else "value" if is_money else "quantity"}
