@@ -191,6 +191,9 @@ def test_a_fund_of_funds_is_not_added_to_its_own_look_through():
     [
         ("Code,Amount,Cost\nAAA,2200,36.2\nBBB,400,6.5\n", "Amount=quantity"),
         ("Ticker,target_weight\nAAA,0.6\nBBB,0.4\n", "target_weight=weight"),
+        ("AAA,0.6\nBBB,0.4\n", "1=ticker, 2=weight"),
+        ("Date,Market,Side,Quantity\n2024-01-13,Oak PLC,Buy,6\n", "Market=name"),
+        ("Symbol,Amount,Price,Date\nA,15,9,2024-01-13\nA,-5,9,2024-02-13\n", "Amount=quantity"),
         ("Ticker,Bloq,Livre\nAAA,0,600\nBBB,0,150\n", "Livre=quantity"),
         (
             "Ticker,Ending share price,Units bought at cost,End\nAAA,1.5,60,90\nBBB,2.5,10,25\n",
@@ -210,6 +213,13 @@ def test_what_the_numbers_leave_open_is_asked(text, guess):
     ("text", "sizes"),
     [
         ("Code,Amount,Cost\nAAA,600,550.5\nBBB,300,310.5\n", AMOUNTS[1]),
+        ("Ticker,+/- value,Valorisation\nAAA,12,600\nBBB,-3,300\n", AMOUNTS[1]),
+        ("ticker,quantita,valore_eur\nAAA,60,600\nBBB,15,300\n", AMOUNTS[1]),
+        (PLAIN + "CASH,예수금,1,,100.00\nXBNK,OAK BANK N.A. DEPOSIT,,,50.00\n", AMOUNTS[1]),
+        (
+            "ticker,feed,shares,purchase_date\nAAA,A.L,60,2024-01-13\nBBB,B.L,15,2024-02-13\n",
+            SHARES[1],
+        ),
         ("Position,Ticker,Bestand\n1,AAA,60\n2,BBB,15\n", SHARES[1]),
         ("Ticker,Shares,Value\nAAA,60,0\nBBB,15,\n", SHARES[1]),
         ("# Mine\nTicker,Shares\n# Held\nAAA,60\nBBB,15\n# CCC,9\n", SHARES[1]),
@@ -218,3 +228,9 @@ def test_what_the_numbers_leave_open_is_asked(text, guess):
 )
 def test_what_the_table_settles_is_not_asked(text, sizes):
     assert read(text).sizes == sizes
+
+
+def test_a_question_on_garbled_words_names_the_encoding():
+    text = "Ticker;Množství\nAAA;60\nBBB;15\n"
+    assert "UTF-8" in question(text.encode("cp1250")).question
+    assert "UTF-8" not in question(text).question

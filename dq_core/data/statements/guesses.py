@@ -6,6 +6,7 @@ from dq_core.data.files.fields import is_ticker
 from dq_core.data.statements.headings import NAMES, SIZES, is_currency
 from dq_core.data.statements.tables import Column, Doubt, Table
 
+_is_fraction = re.compile(r"-?0(?:[.,]\d+)?").fullmatch
 _has_cents = re.compile(r"[.,]\d\d$|[^\d.,' -]").search
 
 
@@ -16,7 +17,7 @@ def missing_columns(table: Table) -> Doubt | None:
     if not (table.having("quantity") if is_dated else table.having(*SIZES)):
         numbers = [
             c
-            for c in table.having("", "cost")
+            for c in table.having("", "cost", *["amount"] * ("price" in table.roles))
             if c.shape == "n" and not c.holds_dates and not _is_no_size(c)
         ]
         guess |= _sizes([column for column in numbers if column not in guess], table.is_trades)
@@ -43,7 +44,7 @@ def _names(table: Table) -> dict[Column, str]:
         for c in unknown[:1]
         if c.share(str.isdigit) == 1 and {*map(len, c.cells)} in ({4}, {6}) and len(c.words) > 1
     ]
-    if not texts:
+    if not (texts := texts or table.having("exchange")):  # a Market may be what is traded
         return {}
     best = max(texts, key=lambda c: len(c.words) * (0.1 + c.share(_is_code)))
     return {best: "ticker" if best.share(_is_code) > 0.5 else "name"}
@@ -55,7 +56,7 @@ def _is_no_size(column: Column) -> bool:
     return (
         is_serial
         or is_zeros
-        or bool(re.search(r"(?i)\b(?:id|ref\w*|rate|fees?)\b", column.heading))
+        or bool(re.search(r"(?i)(?:\b|_)(?:id|ref\w*|rate|fees?)\b", column.heading))
     )
 
 
@@ -66,6 +67,7 @@ def _is_code(text: str) -> bool:
 def _sizes(columns: list[Column], is_trades: bool) -> dict[Column, str]:
     """A word in a heading may hint at a size. Else share counts are likeliest to be whole."""
     hints = {c: {"weight"} if "%" in c.heading + c.cells[0] else c.hints for c in columns}
+    hints |= {c: {"weight"} for c in columns if not is_trades and c.share(_is_fraction) == 1}
     if is_trades:  # only share counts will do, and sums of money are none
         hints = {
             c: each & {"quantity"}

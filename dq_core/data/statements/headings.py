@@ -30,9 +30,9 @@ names_account = re.compile(
 
 def read_heading(text: str) -> tuple[str, int, str]:
     """The role that a heading's `text` names, if any, its rank, and any currency that it states."""
-    if not text or len(text) > 60 or text[0].isdigit():
+    if not text or len(text) > 60 or text[0].isdigit() or text.startswith(("+/-", "±")):
         return "", _UNKNOWN_RANK, ""
-    text = re.sub(r"(?i)(?<= in )[a-z]{3}$", lambda code: code[0].upper(), normalize("NFKC", text))
+    text = re.sub(r"(?i)(?: in |_)[a-z]{3}$", _with_code, normalize("NFKC", text))
     currency = currency_in(text) or ("GBX" if re.search(r"(?i)\((?:p|pence)\)", text) else "")
     bare = re.sub(rf"(?i:\bin )?\b{currency}\b", " ", text) if currency else text
     bare, n_base = re.subn(r"(?i)\(?(?:in ?)?(?<!to)(?<!to )base(?: currency| ccy)?\)?", " ", bare)
@@ -46,6 +46,12 @@ def read_heading(text: str) -> tuple[str, int, str]:
     role, rank = next((_RANKS[each] for each in words if each in _RANKS), ("", _UNKNOWN_RANK))
     is_part = role in ("value", "amount", "quantity") and "(%)" in text
     return "part" if is_part else role, rank, currency or (BASE if n_base else "")
+
+
+def _with_code(ending: re.Match[str]) -> str:
+    """The `ending` of "value in eur" or "value_eur" as a currency's code, if it is one."""
+    code = ending[0][-3:].upper()
+    return f" {code}" if is_currency(code) else ending[0]
 
 
 def currency_in(text: str) -> str:

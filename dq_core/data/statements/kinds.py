@@ -20,7 +20,7 @@ _CASH_NAME = (
     r"(?:\w{3} |total |free |available |uninvested |settled |futures |fdic.* |bank )?"
     rf"(?:{_CASH_WORD})(?:\W*(?:[&(,/]|and\b|balance|account|sweep|collateral|equiv|reserve"
     r"|deposit|total|\b\w{3}$).*)?|.*\b(?:deposit|cash) sweep\b.*|(?:us|u\.s\.) dollars?|euro"
-    r"|pounds? sterling|futures margin.*"
+    r"|pounds? sterling|futures margin.*|.*\bbank\b.* deposits?"
 )
 # Other codes, such as AMD, COP and NOK, are better known as tickers.
 _CASH_CODE = r"\$?(?:USD|EUR|GBP|JPY|CHF|CAD|AUD|NZD|HKD|SGD|SEK|DKK|CNY|CNH|KRW)"
@@ -28,7 +28,7 @@ _CASH_TICKER = r"\$+CASH.*|CASH_\w+|(?:CUR:|CASH[. ])[A-Z]{3}|[A-Z]{3}[_-]CASH"
 _CASH_TICKER += rf"|_CURRENCY[A-Z]{{3}}|{_CASH_CODE}[./]{_CASH_CODE}"
 _CASH_CLASS = r"cash\b|forex|currency$|fx$|money market"
 _MONEY_FUND_TICKER = r"[A-Z]{3}XX\W*|\w+\*\*"
-_MONEY_FUND_NAME = r"money[ -]?m(?:ar)?ke?t|\bmmf\b|geldmarkt|\bcash (?:fund|cf|reserves)\b"
+_MONEY_FUND_NAME = r"money[ -]?m(?:ar)?ke?t|\bmm(?:f|da)\b|geldmarkt|\bcash (?:fund|cf|reserves)\b"
 _DERIVATIVE_CLASS = (
     r"(?:(?:equity|stock|index|and|currency|fx|call|put|futures?|options on)\W+)*"
     r"(?:options?|futures?|forwards?|swaps?|opt|optn|fut|fop|warrants?|derivatives?|calls?|puts?)"
@@ -155,7 +155,8 @@ def _is_listed(row: Row) -> bool:
 def _is_bare(row: Row) -> bool:
     """Whether no company's name stands beside the ticker. CASH and USD are tickers too."""
     is_described = row.name not in ("", row.asset) and not _has(f"{_CASH_WORD}|money", row.name)
-    return not (is_described and _is_symbol(row.asset) and row.asset.isupper())
+    is_unpriced = "price" in row.table.roles and "price" not in row.numbers and row.asset == "CASH"
+    return is_unpriced or not (is_described and _is_symbol(row.asset) and row.asset.isupper())
 
 
 def _is_symbol(text: str) -> bool:

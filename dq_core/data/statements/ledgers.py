@@ -22,7 +22,7 @@ from dq_core.data.statements.trades import effects_in, is_done
 _HELD = re.compile(
     r"(?i)weight|gewicht|% of|ma?r?ke?t ?val|current|last ?price|unreali|marktw|aktuell|bewertung"
     r"|mark[ne]a?dsv|valori[sz]|d[ei] merca|市值|評価|einstand|kaufkurs|maturity|ex.?div|acquired"
-    r"|bought|(?:purchase|buy|acquisition|pric\w+) date|date added|kaufdatum|date d.achat"
+    r"|bought|(?:purchase|buy|acquisition|pric\w+).date|date added|kaufdatum|date d.achat"
     r"|yield|earnings|last trade|koersdatum|datum koers|kursdatum"
 ).search
 _OF_PURCHASE = re.compile(r"(?i)trade|transact|acqui|bought|buy|purchase|open|kauf|achat").search

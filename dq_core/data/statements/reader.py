@@ -39,13 +39,15 @@ def read_statement(file: NamedBytes, options: Options) -> Reading:
     """The positions in `file`, read with the user's `options`."""
     reading = Reading()
     tables, decimal = _laid_out(file, options, reading.notes)
+    is_guessed = not options.encoding and any(map(_IN_A_CODE_PAGE, reading.notes))
     try:
         _fill(reading, tables, decimal, options)
     except HoldingsQuestion as question:
         # An option holds one answer, so the guess alone would bring an earlier question back.
         question.choices = (as_text(options.answer(question.option, tables) | question.guess),)
+        if is_guessed and not "".join(question.guess).isascii():
+            question.question += " If the words look garbled, save the file as UTF-8."
         raise
-    is_guessed = not options.encoding and any(map(_IN_A_CODE_PAGE, reading.notes))
     if is_guessed and (odd := list_names(name for name in reading.sizes if not name.isascii())):
         reading.warnings.append(f"The encoding is a guess. If {odd} looks wrong, save as UTF-8.")
     reading.notes = list(dict.fromkeys(reading.notes))
