@@ -33,7 +33,7 @@ _SPELLINGS = (
     rf"{_DAY}[-/. ]*{_MONTH}[-/, ]*{_ANY_YEAR}",
     rf"{_MONTH}[-/ ]*{_DAY}[-/, ]+(?:\d\d:\d\d:\d\d (?:[a-z]{{3,4}} )?)?{_ANY_YEAR}",
     rf"\d{{4}}[-/. ]+{_MONTH}(?:[-/ ]+\d{{1,2}}\.?)?",
-    rf"{_MONTH}[-/ ]+{_ANY_YEAR}",
+    rf"{_MONTH}[-/. ]+{_ANY_YEAR}",
     rf"{YEAR}[-/m](?:0?[1-9]|1[0-2])",
     rf"(?:0?[1-9]|1[0-2])[-/]{YEAR}",
     rf"{YEAR}[-/ ]?q[1-4]|q[1-4][-/ ]?{YEAR}",

@@ -25,7 +25,9 @@ def read(text, **options):
     return dq.read_prices(file(text, "AAA.csv"), **options)
 
 
-@pytest.mark.parametrize("form", ["%F", "%Y-%m", "%b-%y", "%Y%m", "%m/%Y", "%Y.%m", "%m.%Y"])
+@pytest.mark.parametrize(
+    "form", ["%F", "%Y-%m", "%b-%y", "%Y%m", "%m/%Y", "%Y.%m", "%m.%Y", "%b.%Y"]
+)
 def test_months_down_or_across(form):
     spelled = MONTHLY.set_axis(MONTHLY.index.strftime(form))
     assert_same(read(spelled.to_csv()).prices, MONTHLY)
@@ -125,6 +127,18 @@ def test_two_versions_of_one_index_are_a_question():
     table = pd.DataFrame({"Gross Index": ONE, "Net Index": 0.97 * ONE}).round(2)
     with pytest.raises(dq.AmbiguityError, match="Net Index looks like another price"):
         read(table.to_csv())
+
+
+def test_a_constant_does_not_make_a_bid_and_an_offer_two_assets():
+    table = pd.DataFrame({"Parity": 1, "Compra": ONE, "Venda": ONE + 0.03}).round(2)
+    with pytest.raises(dq.AmbiguityError, match="Venda looks like another price"):
+        read(table.to_csv())
+
+
+def test_unread_dates_are_the_cause_in_any_column():
+    table = pd.DataFrame({"<PER>": 60, "<DATE>": ONE.index.strftime("%y%m%d"), "<CLOSE>": ONE})
+    with pytest.raises(dq.AmbiguityError, match="“210301” was not recognised as a date"):
+        read(table.to_csv(index=False))
 
 
 def test_a_calm_volume_or_flat_bars_raise_no_question():

@@ -49,8 +49,9 @@ def read_table(table: Table, layout: Layout, given: Mapping[str, str]) -> Values
 
 def _ask_about_dates(table: Table) -> None:
     """Where an undated `table` seems to be meant to have dates, say that they were not read."""
-    cell, is_headed = table.grid.row(table.body[0])[0], meaning(table.header[0]) == "date"
-    if (is_headed and len(cell) > 2) or re.search(r"\d[-/]\w|\w[-/ ]\d\d", cell):
+    headed = [c for c, heading in enumerate(table.header) if meaning(heading) == "date"]
+    cell = table.grid.row(table.body[0])[min(headed, default=0)]
+    if (headed and len(cell) > 2) or re.search(r"\d[-/]\w|\w[-/ ]\d\d", cell):
         raise AmbiguityError(
             f"{quoted(cell)} was not recognised as a date. Write dates like 2024-01-31, or say "
             "what the numbers are to go on without dates.",

@@ -79,7 +79,7 @@ def weigh(table: Table, rows: Positions, columns: list[int]) -> Evidence:
     if levels.columns.difference(in_percent).size:
         doubts |= dict.fromkeys(in_percent, "a percentage")
     # Among several assets, two funds may track one index, and a price may be huge or stand still.
-    usual = [TWIN] * (len({*prices} - {*doubts}) > 1)
+    usual = [TWIN] * (sum(c not in doubts and levels[c].nunique() > 1 for c in prices) > 1)
     if len({*columns} - {*others, *doubts}) > 1 and _CAP not in others.values():
         usual += [_AMOUNT, _CONSTANT]
     # Among returns, those of bills stay above zero and jump about.

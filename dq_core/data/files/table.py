@@ -124,7 +124,7 @@ def _date_columns(grid: Grid, filled: Positions, pick: Pick | None) -> tuple[dic
     is_worded = ~matches(grid.block(rows[:_HEAD_ROWS], np.arange(grid.width)), r"|-?\d.*")
     worded = rows[:_HEAD_ROWS][is_worded.reshape(-1, grid.width).any(axis=1)]
     top = [grid.row(row) for row in (rows[0], *worded)]
-    header = max(top, key=lambda row: sum(cell[:1].isalpha() for cell in row))
+    header = max(top, key=lambda row: sum(cell.lstrip("<")[:1].isalpha() for cell in row))
     offered = {c: cell or f"column {c + 1}" for c, cell in enumerate(header)}
     chosen = pick("date_column", offered, header)[:1] if pick else []
     words = [{cell for cell in each if not cell[:1].isdigit()} for each in zip(*top, strict=True)]
