@@ -72,6 +72,11 @@ LAYOUTS = (
         "Symbol/CUSIP=ticker, Quantity=quantity, Beginning Value=ignore, Ending Value=value",
     ),
     Layout(
+        "flatex transactions",
+        "ISIN=isin, Nominal=quantity, TA-Nr.=ignore, Buchungsinformation=action",
+        "Storno Ausführung ORDER Kauf=sell, Storno Ausführung ORDER Verkauf=buy",
+    ),
+    Layout(
         "Freetrade activity",
         "Title=name, Buy / Sell=action, Type=action, Ticker=ticker, Stamp Duty=ignore",
         "BUY=buy, SELL=sell, DIVIDEND=ignore, PROPERTY=ignore, FREESHARE_ORDER=buy",
