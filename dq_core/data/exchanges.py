@@ -41,7 +41,7 @@ MARKETS = (
     Market(".TA", "ILS", "il|israel", "telaviv|^(?:xtae|tase)$"),
     Market(".SR", "SAR", "sa|saudiarabia", "saudi|^xsau$"),
     Market(".JO", "ZAR", "za|southafrica", "johannesburg|^x?jse$"),
-    Market(".TO", "CAD", "ca|cdn|canada", "toronto|^(?:xtse|tsx)$"),
+    Market(".TO", "CAD", "ca|canada", "toronto|^(?:xtse|tsx|ca|cdn)$"),
     Market(".V", "CAD", "ca", "venture|^(?:xtsx|tsxv)$"),
     Market(".NE", "CAD", "ca", "cboecanada|^neo"),
     Market(".MX", "MXN", "mx|mexico", "mexicana|^(?:xmex|bmv)$"),
@@ -97,6 +97,7 @@ def find_listing(
     if with_code := re.fullmatch(r"(.+):(x[a-z]{3})", ticker):  # as in ALV:xetr
         return find_listing(with_code[1], isin, with_code[2], currency, "", True) or with_code[1]
     market, nation = _market_named(exchange), word(country)
+    # In Canada, UN marks a trust's units.
     is_trust = ticker.endswith(" UN") and (market.currency if market else currency) == "CAD"
     coded = re.fullmatch(r"(\S+) (\w\w)(?i: equity)?", ticker)
     if coded and coded[2] in _SUFFIXES and not is_trust:
@@ -125,8 +126,7 @@ def has_suffix(ticker: str) -> bool:
 @lru_cache(256)
 def _market_named(exchange: str) -> Market | None:
     place = word(exchange.replace("(", " "))
-    named = [each for each in MARKETS if re.search(each.names, place)]
-    return next(iter(named or [m for m in MARKETS if re.fullmatch(m.country, place)]), None)
+    return next((each for each in MARKETS if re.search(each.names, place)), None)
 
 
 def _symbol_on(suffix: str, ticker: str) -> str:

@@ -31,6 +31,7 @@ def priced(text, names):
         ("NESN", {"currency": "CHF"}, "NESN.SW"),
         ("SAN", {"currency": "EUR"}, ""),
         ("BN", {"exchange": "CA"}, "BN.TO"),
+        ("EWJ", {"exchange": "Japan"}, None),
         ("REI UN", {"currency": "CAD"}, "REI-UN.TO"),
         ("VOD.L", {"exchange": "LSE"}, None),
     ],

@@ -39,9 +39,7 @@ def read_heading(text: str) -> tuple[str, int, str]:
     bare = re.sub(r"(?i)\blocal currency\b(?<!^local currency)|(?<=value) local", " ", bare)
     # What stands in brackets may be the heading proper, as in "Qty (Quantity)".
     spellings = [bare.replace("(%)", "%"), bare, *re.findall(r"\((..+?)\)", bare)]
-    spellings.append(
-        re.sub(r"(?i)^(?:security|constituent|component|instrument|investment)[ _]", "", bare)
-    )
+    spellings.append(re.sub(r"(?i)^(?:security|constituent|component|instrument)[ _]", "", bare))
     words = (word(each.replace("%", "pct")) for each in spellings)
     role, rank = next((_RANKS[each] for each in words if each in _RANKS), ("", _UNKNOWN_RANK))
     is_part = role in ("value", "amount", "quantity") and "(%)" in text

@@ -238,6 +238,8 @@ def _ask_actions(unknown: dict[str, list[Row]], rows: list[Row]) -> HoldingsQues
     )
     if "split" in _fold(" ".join(unknown)):
         question += " A split counts right only if its quantity is the shares gained, not a ratio."
+    if any(_INCOME(_fold(action)) for action in unknown):
+        question += " A dividend is a buy if it was reinvested."
     lines = sorted((row.line for row in shown), key=lambda line: line.number)
     return HoldingsQuestion(question, "actions", _guesses(unknown, rows), first.table, lines)
 
