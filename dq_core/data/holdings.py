@@ -112,9 +112,9 @@ class Holdings:
 
     def weights(self, data: PriceData) -> pd.Series[float]:
         """Shares of the gross exposure, under the names in `data`. Shares go at the last price."""
-        if unpriced := self.unpriced(data):
-            raise UnpricedError(unpriced)
         found = self._match(data)[0]
+        if unpriced := self._others(found):
+            raise UnpricedError(unpriced)
         sizes = pd.Series([self.sizes[name] for name in found], list(found.values()), dtype=float)
         if self.unit == "shares":
             sizes *= last_prices(data, sizes).to_numpy()
@@ -125,18 +125,12 @@ class Holdings:
 
         One of size zero needs no prices, unless none has any.
         """
-        found = self._match(data)[0]
-        values = self.worth if self.unit == "shares" else self.sizes
-        gross = sum(map(abs, values.values())) if values.keys() >= self.sizes.keys() else 0
-        return {
-            name: abs(values[name]) / gross if gross else None
-            for name in self.sizes
-            if name not in found and (self.sizes[name] or not found)
-        }
+        return self._others(self._match(data)[0])
 
     def priced(self, data: PriceData) -> Holdings:
         """The holdings that `data` has, under its names. A warning names the others."""
-        (found, bare), unpriced = self._match(data), self.unpriced(data)
+        found, bare = self._match(data)
+        unpriced = self._others(found)
         if not found:
             raise UnpricedError(unpriced)
         sizes, worth = dict.fromkeys(found.values(), 0.0), dict[str, float]()
@@ -174,6 +168,16 @@ class Holdings:
     def symbols(self) -> list[str]:
         """What to ask Yahoo for: the listings that a file showed, and else the names."""
         return yahoo_symbols(self.listings.get(name) or name for name in self.sizes)
+
+    def _others(self, found: dict[str, str]) -> dict[str, float | None]:
+        """`unpriced`, given the holdings that were `found`."""
+        values = self.worth if self.unit == "shares" else self.sizes
+        gross = sum(map(abs, values.values())) if values.keys() >= self.sizes.keys() else 0
+        return {
+            name: abs(values[name]) / gross if gross else None
+            for name in self.sizes
+            if name not in found and (self.sizes[name] or not found)
+        }
 
     def _match(self, data: PriceData) -> tuple[dict[str, str], list[str]]:
         """Each holding's asset in `data`, and the holdings abroad that only their ticker finds."""

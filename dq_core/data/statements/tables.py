@@ -131,12 +131,14 @@ def find_tables(grid: Grid, sheet: str) -> list[Table]:
     if len(comments) > 1:  # a single one may be a header such as "# of shares"
         lines = [line for line in lines if line.number not in comments or _heads_assets(line)]
     tables = [Table(sheet, "", Line(1, [""] * grid.width, "." * grid.width))]
-    for n, (line, after) in enumerate(zip(lines, [*lines[1:], None], strict=False)):
+    for n, line in enumerate(lines):
+        following = lines[n + 1 : n + 4]
+        after = following[0] if following else None
         if tables[-1].is_tag and line.cells[0] != tables[-1].title:
             tables.append(Table(sheet, "", tables[0].header))
         texts = line.having("t")
         # The name of an account may stand between a header and its first row.
-        rows = (each for each in lines[n + 1 : n + 4] if len(each.shape.replace(".", "")) > 1)
+        rows = (each for each in following if len(each.shape.replace(".", "")) > 1)
         if after and _is_header(line, next(rows, after), tables[-1]):
             is_tag = after.cells[0] == line.cells[0] != ""
             tables.append(Table(sheet, line.cells[0] if is_tag else title, line, is_tag))

@@ -134,10 +134,11 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
     given = entries(layout.actions if layout else "") | answered
     given = {_fold(action): effect for action, effect in given.items()}
     is_money_signed = any(row.first(*MONEY) < 0 < row.numbers.get("quantity", 0) for row in rows)
-    bought_at = {row.asset: _per_share(row) for row in rows if "buy" in effects_in(_action(row))}
+    actions = {row: _action(row) for row in rows}
+    bought_at = {row.asset: _per_share(row) for row in rows if "buy" in effects_in(actions[row])}
     effects, unknown = [], dict[str, list[Row]]()
     for row in rows:
-        action, count = _action(row), row.numbers.get("quantity")
+        action, count = actions[row], row.numbers.get("quantity")
         effect = given.get(_fold(action)) or given.get(_fold(row.text("action")) or "blank")
         if not effect and not _may_be_reinvested(row, action, bought_at):
             effect = _known_effect(row, action, is_money_signed)
@@ -157,7 +158,7 @@ def _effects(rows: list[Row], answered: dict[str, str]) -> list[str]:
         is_cash = row.kind == Kind.UNNAMED and effect not in ("buy", "sell")
         effects.append("ignore" if is_cash or not effect else effect)
     if unknown:
-        raise _ask_actions(dict(list(unknown.items())[:MOST_ASKED]), rows)
+        raise _ask_actions(dict(list(unknown.items())[:MOST_ASKED]), actions)
     return effects
 
 
@@ -227,8 +228,8 @@ def _known_effect(row: Row, action: str, is_money_signed: bool) -> str | None:
     return effect if (is_plain or is_paid) and (count >= 0 or effect == "sell") else None
 
 
-def _ask_actions(unknown: dict[str, list[Row]], rows: list[Row]) -> HoldingsQuestion:
-    """The question on the `unknown` actions among `rows`, with a few lines of each."""
+def _ask_actions(unknown: dict[str, list[Row]], actions: dict[Row, str]) -> HoldingsQuestion:
+    """The question on the `unknown` ones of the rows' `actions`, with a few lines of each."""
     first = next(iter(unknown.values()))[0]
     shown = [row for each in unknown.values() for row in each[:3] if row.table is first.table]
     question = (
@@ -241,23 +242,23 @@ def _ask_actions(unknown: dict[str, list[Row]], rows: list[Row]) -> HoldingsQues
     if any(_INCOME(_fold(action)) for action in unknown):
         question += " A dividend is a buy if it was reinvested."
     lines = sorted((row.line for row in shown), key=lambda line: line.number)
-    return HoldingsQuestion(question, "actions", _guesses(unknown, rows), first.table, lines)
+    return HoldingsQuestion(question, "actions", _guesses(unknown, actions), first.table, lines)
 
 
-def _guesses(unknown: dict[str, list[Row]], rows: list[Row]) -> dict[str, str]:
-    """The likeliest effect of each `unknown` action among `rows`. It only fills in the question."""
-    dearest = {row.asset: _per_share(row) for row in sorted(rows, key=_per_share)}
-    commonest = Counter(map(_action, rows)).most_common(1)[0][0]
+def _guesses(unknown: dict[str, list[Row]], actions: dict[Row, str]) -> dict[str, str]:
+    """The likeliest effect of the `unknown` ones of `actions`. It only fills in the question."""
+    dearest = {row.asset: _per_share(row) for row in sorted(actions, key=_per_share)}
+    commonest = Counter(actions.values()).most_common(1)[0][0]
     guesses = {}
     for action, (row, *_) in unknown.items():
         if row.first("quantity") < 0 or "split" in _fold(action):
             guesses[action] = "signed"
-        elif _per_share(row) < _INCOME_PART * dearest[row.asset] or action != _action(row):
+        elif _per_share(row) < _INCOME_PART * dearest[row.asset] or action != actions[row]:
             guesses[action] = "ignore"
         elif _INCOME(_fold(action)):
             guesses[action] = "buy"
         else:
-            is_alone = {_action(other) for other in rows if other.asset == row.asset} == {action}
+            is_alone = {actions[other] for other in actions if other.asset == row.asset} == {action}
             is_buy = row.first(*MONEY) < 0 or action == commonest or is_alone
             guesses[action] = max(effects_in(action), default="buy" if is_buy else "sell")
     return guesses
