@@ -223,6 +223,7 @@ def test_what_the_numbers_leave_open_is_asked(text, guess):
         ("Ticker,Shares,Investment Value\nAAA,60,100\nBBB,15,900\n", SHARES[1]),
         ("Position,Ticker,Bestand\n1,AAA,60\n2,BBB,15\n", SHARES[1]),
         ("Ticker,Shares,Value\nAAA,60,0\nBBB,15,\n", SHARES[1]),
+        ("Ticker,Shares,Value\nAAA,60,0\nBBB,15,0\n", SHARES[1]),
         ("# Mine\nTicker,Shares\n# Held\nAAA,60\nBBB,15\n# CCC,9\n", SHARES[1]),
         ("Name,ISIN,Shares\nOak (DE),DE0008404005,60\nElm,FR0000120578,15\n", ISINS),
     ],

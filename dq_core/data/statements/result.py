@@ -110,7 +110,8 @@ def _choose_unit(
     whole = max(sum(r.numbers.get(role, 0) for r in positions) for role in _UNIT_ROLES["weights"])
     is_one_whole = _n_accounts(positions) == 1 or 90 < whole < 101
     is_by_part = is_one_whole and (is_mixed or is_fund)
-    best_first = {"weight": is_one_whole, "value": not is_mixed, "part": is_by_part}
+    is_by_value = not is_mixed and any(row.worth for row in positions)
+    best_first = {"weight": is_one_whole, "value": is_by_value, "part": is_by_part}
     order = [role for role, is_apt in best_first.items() if is_apt]
     order += ["quantity", "value", "weight", "part"]
     enough = 0.8 * max(counts[role] for role in order)
